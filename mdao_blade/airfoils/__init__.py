@@ -1,0 +1,1 @@
+"""Polars computed from outlines, and airfoils blended from base profiles."""

@@ -1,0 +1,1 @@
+"""The typed, validated description of a turbine, its site and its study."""

@@ -1,0 +1,155 @@
+"""Filling in what a case leaves out, with a note of each assumption."""
+
+import math
+from collections.abc import Callable
+from itertools import groupby, pairwise
+from typing import Any
+
+import numpy as np
+
+from mdao_blade.case.extension import extend, is_complete
+from mdao_blade.case.keys import Keys, merge, nest
+from mdao_blade.case.model import Case
+from mdao_blade.errors import InputError
+
+SPECIFIC_POWER = 400.0  # W/m², as the NREL 5 MW and DTU 10 MW reference turbines have
+CYLINDER = 0.95  # an airfoil this thick is a root circle
+
+
+def outline_thickness(x: Any, y: Any) -> float:
+    """The greatest distance between the two sides of an outline in Selig order."""
+    x, y, nose = np.asarray(x), np.asarray(y), int(np.argmin(x))
+    upper, lower = np.argsort(x[: nose + 1]), nose + np.argsort(x[nose:])
+    return float(np.max(np.interp(x, x[upper], y[upper]) - np.interp(x, x[lower], y[lower])))
+
+
+def master_airfoils(case: Case) -> list[str] | None:
+    """The airfoils from root to tip, if thickness alone tells them apart.
+
+    Several root circles count as the outermost one.
+    """
+    names = [name for name, _ in groupby(case.blade.airfoils)]
+    thickness = [case.airfoils[name].thickness or 0.0 for name in names]
+    while len(names) > 1 and min(thickness[:2]) >= CYLINDER:
+        names, thickness = names[1:], thickness[1:]
+    ordered = all(inner > outer + 1e-4 for inner, outer in pairwise(thickness))
+    return names if ordered and thickness[-1] > 0 else None
+
+
+def _airfoils(case: Case, notes: list[str]) -> Keys:
+    """The airfoils in use, with their thickness and with polars for all angles."""
+    chord = np.interp(0.75, case.blade.span, case.blade.chord)
+    airfoils = {}
+    for name in dict.fromkeys([*case.blade.airfoils, *case.blending.airfoils]):
+        airfoil = case.airfoils[name]
+        polars = sorted(airfoil.polars, key=lambda polar: polar.reynolds or 0)
+        if short := [polar for polar in polars if not is_complete(polar)]:
+            notes.append(
+                f"The polars of {name} ({short[0].alpha[0]:g}° to {short[0].alpha[-1]:g}°) are "
+                "extended to ±180° by Viterna's method."
+            )
+        thickness = airfoil.thickness
+        if thickness is None and airfoil.x:
+            thickness = min(round(outline_thickness(airfoil.x, airfoil.y), 4), 1.0)
+        polars = [extend(polar, case.turbine.radius / chord, name) for polar in polars]
+        airfoils[name] = airfoil.model_copy(update={"polars": polars, "thickness": thickness})
+    return airfoils
+
+
+def _structure(case: Case, assume: Callable[..., Any], notes: list[str]) -> str:
+    structure, radius = case.structure, case.turbine.radius
+    model = assume("structure.model", "box" if case.has_outlines else "none")
+    bare = [name for name in dict.fromkeys(case.blade.airfoils) if not case.airfoils[name].x]
+    advice = f"an outline for each of {', '.join(bare)} (airfoils.NAME.outline)"
+    if bare and structure.model is None:
+        notes.append(f"The results are aerodynamic only: the structure needs {advice}.")
+    if bare and model in ("box", "detailed"):
+        raise InputError(f"structure.model {model} needs {advice}")
+    if model == "none":
+        return model
+    if not (case.blade.thickness or all(airfoil.thickness for airfoil in case.airfoils.values())):
+        raise InputError(f"structure.model {model} needs blade.thickness, or {advice}")
+    skin = max(0.0013 * radius / 63, 0.0005)
+    note = f"Box layup, with skins of {skin * 1e3:.2f} mm." if model == "box" else None
+    assume("structure.min_cap_thickness", assume("structure.layup.skin", skin, note))
+    clearance = assume(
+        "structure.tip_clearance",
+        radius / 6,
+        None if structure.max_tip_deflection else f"Tip clearance {radius / 6:.3g} m, radius / 6.",
+    )
+    divisor = 1.1 * structure.detailed.load_factor if model == "detailed" else 2.0
+    note = f"Tip deflection limit {clearance / divisor:.4g} m, the clearance over {divisor:.4g}."
+    assume("structure.max_tip_deflection", clearance / divisor, note)
+    return model
+
+
+def _shape(case: Case, assume: Callable[..., Any], notes: list[str]) -> None:
+    shape, blade, radius = case.shape, case.blade, case.turbine.radius
+    blended = len(master_airfoils(case) or []) > 1
+    thickness = assume("shape.thickness", "positions" if blended and shape.kind == "bezier" else "fixed")
+    if thickness != "fixed" and not blended:
+        raise InputError(
+            f"shape.thickness {thickness} needs airfoils that get thinner toward the tip; use fixed"
+        )
+    assume("study.falling_thickness", thickness != "fixed")
+    if shape.kind in ("changes", "power-law"):
+        hub = case.turbine.hub_radius / radius
+        assume("shape.sections", [hub, (1 + hub) / 2, 1.0], "Control sections at root, middle, tip.")
+    if shape.kind == "changes":
+        if shape.twist_change < 0.36:
+            notes.append(f"Warning: shape.twist_change is {shape.twist_change:g} degrees, not radians.")
+        return
+    low, high = math.floor(min(blade.twist) - 5), math.ceil(max(blade.twist) + 5)
+    bounds = assume("shape.twist_bounds", (low, high), f"Twist between {low}° and {high}°.")
+    if max(np.max(np.abs(bound)) for bound in bounds) < 1:
+        notes.append(f"Warning: shape.twist_bounds {list(bounds)} are read as degrees, not radians.")
+    least, most = min(0.002 * radius, min(blade.chord)), 1.5 * max(blade.chord)
+    assume("shape.chord_bounds", (least, most), f"Chord between {least:.3g} and {most:.3g} m.")
+
+
+def complete(case: Case) -> Case:
+    """The case with every default resolved. Completing it again changes nothing."""
+    notes: list[str] = []
+    filled: Keys = {}
+    case = case.model_copy(update={"airfoils": _airfoils(case, notes)})
+
+    def assume(key: str, default: Any, note: str | None = None) -> Any:
+        value: Any = case
+        for part in key.split("."):
+            value = getattr(value, part)
+        if value is not None:
+            return value
+        filled[key] = default
+        if note:
+            notes.append(note)
+        return default
+
+    radius, control, study = case.turbine.radius, case.control, case.study
+    assume("turbine.hub_height", 1.4 * radius, f"Hub height {1.4 * radius:.4g} m, 1.4 radii.")
+    power = float(f"{SPECIFIC_POWER * math.pi * radius**2:.2g}")
+    note = f"Rated power {power / 1e3:,g} kW, from {SPECIFIC_POWER:g} W/m² of swept area."
+    assume("control.rated_power", power, note)
+    if not control.max_rpm:
+        assume("control.max_tip_speed", 80.0, "Tip speed at most 80 m/s.")
+    if not (case.site.weibull_scale or case.site.histogram):
+        assume("site.mean_wind", 7.5, "Mean wind 7.5 m/s at hub height.")
+
+    model = _structure(case, assume, notes)
+    _shape(case, assume, notes)
+    usual = ["aep", "root_flap_moment"] + ["blade_mass"] * (model not in ("none", "table"))
+    objectives = assume("study.objectives", usual)
+    costed = assume("cost.enabled", model == "detailed" or "coe" in objectives)
+    if model == "none" and (costed or "blade_mass" in objectives or study.max_mass_ratio):
+        raise InputError(
+            "blade mass and cost need a structure, but structure.model is none; change "
+            "study.objectives, study.max_mass_ratio or cost.enabled"
+        )
+    if "coe" in objectives and not costed:
+        raise InputError("study.objectives has coe, so cost.enabled must be true")
+
+    keys = merge(case.model_dump(), nest(filled))
+    keys["assumptions"] = list(dict.fromkeys([*case.assumptions, *notes]))
+    try:
+        return Case.model_validate(keys)
+    except ValueError as error:
+        raise InputError(f"with the defaults filled in: {error.errors()[0]['msg']}") from None  # type: ignore[attr-defined]

@@ -1,0 +1,175 @@
+"""The design variables of a case: their curves, their bounds, and their fit to its own blade."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.optimize import least_squares, lsq_linear
+
+from mdao_blade.case.defaults import CYLINDER, master_airfoils
+from mdao_blade.case.model import Case
+from mdao_blade.errors import InputError
+from mdao_blade.physics import shape as curves
+from mdao_blade.physics.elementary import Array
+
+_FIT_SPAN = (np.arange(120) + 0.5) / 120  # the fit must not depend on the number of elements
+_LAST_THICK_AIRFOIL = 0.85  # Sessarego's table 6.2
+_GAP = 0.03  # between master airfoils, so that the elements resolve each change
+_UNKNOWN_THICKNESS = 0.2  # for a blade without outlines, where no result depends on it
+
+
+class Variable(NamedTuple):
+    """A design variable's start and bounds, in its own units."""
+
+    start: Array
+    lower: Array
+    upper: Array
+    units: str | None = None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A shape, and the design variables at which it is nearest to the case's own blade."""
+
+    shape: curves.Shape
+    variables: dict[str, Variable]
+
+
+def along(stations: Any, values: Any, span: Array) -> Array:
+    """Monotone interpolation of a table, level beyond its ends."""
+    if len(stations) == 1:
+        return np.full(len(span), float(values[0]))
+    return PchipInterpolator(stations, values)(np.clip(span, stations[0], stations[-1]))
+
+
+def own_blade(case: Case, span: Array) -> tuple[Array, Array, Array]:
+    """The tabulated chord, twist (deg) and relative thickness at span fractions."""
+    blade = case.blade
+    if blade.thickness:
+        thickness = along(blade.span, blade.thickness, span)
+    else:
+        known = [case.airfoils[name].thickness or _UNKNOWN_THICKNESS for name in blade.airfoils]
+        thickness = along(blade.airfoil_span, known, span)
+    return along(blade.span, blade.chord, span), along(blade.span, blade.twist, span), thickness
+
+
+def _linear_fit(key: str, basis: Array, target: Array, bounds: Any, units: str | None) -> Variable:
+    count = basis.shape[1]
+    try:
+        lower, upper = (np.broadcast_to(np.asarray(x, float), count).copy() for x in bounds)
+    except ValueError:
+        raise InputError(f"{key} needs one value, or {count}, for each bound") from None
+    if np.any(lower >= upper):
+        raise InputError(f"{key}: the lower bound must be below the upper one")
+    # A slight pull toward a straight line settles the points that the blade leaves undetermined.
+    pull = 1e-2 * np.diff(np.eye(count), 2, axis=0)
+    system = np.vstack([basis, pull]), np.append(target, np.zeros(len(pull)))
+    start = lsq_linear(*system, bounds=(lower, upper), method="bvls").x
+    return Variable(np.clip(start, lower, upper), lower, upper, units)
+
+
+def _positions(case: Case, target: Array) -> tuple[dict[str, Any], Variable]:
+    """The master airfoils, with one more halfway through a long root transition."""
+    names, blade = master_airfoils(case) or [], case.blade
+    values = [case.airfoils[name].thickness or 0.0 for name in names]
+    own = [
+        np.mean([s for s, other in zip(blade.airfoil_span, blade.airfoils, strict=True) if other == name])
+        for name in names
+    ]
+    if values[0] >= CYLINDER and values[0] - values[1] > 0.3:
+        values.insert(1, (values[0] + values[1]) / 2)
+        own.insert(1, (own[0] + own[1]) / 2)
+    gap = min(_GAP, 0.75 * np.diff(own).min())
+    last_but_one = min(max(_LAST_THICK_AIRFOIL, own[-2]), 1 - gap)
+    limits = np.append(last_but_one - gap * np.arange(len(values) - 1)[::-1], 1.0)
+
+    def positions(shares: Array) -> Array:
+        return curves.master_positions(shares, limits, gap, np)
+
+    def misfit(shares: Array) -> Array:
+        return curves.falling_curve(positions(shares), np.array(values), _FIT_SPAN, np) / target - 1
+
+    ones = np.ones(len(values))
+    near = least_squares(lambda shares: positions(shares) - own, ones / 2, bounds=(0, 1)).x
+    start = least_squares(misfit, near, bounds=(0, 1)).x
+    fields = {"thickness": np.array(values), "position_limits": limits, "position_gap": gap}
+    return fields, Variable(start, 0 * ones, ones)
+
+
+def _thickness(case: Case, span: Array) -> tuple[dict[str, Any], dict[str, Variable], Array]:
+    """The shape's thickness fields, its variable, and the fit on the fit's grid and on ``span``."""
+    both = np.append(_FIT_SPAN, span)
+    own = own_blade(case, both)[2]
+    target, kind = own[: len(_FIT_SPAN)], case.shape.thickness
+    if kind == "positions":
+        fields, variable = _positions(case, target)
+        limits, gap = fields["position_limits"], fields["position_gap"]
+        knots = curves.master_positions(variable.start, limits, gap, np)
+        fitted = curves.falling_curve(knots, fields["thickness"], both, np)
+        return fields, {"airfoil_positions": variable}, fitted
+    if kind == "bezier":
+        basis = curves.bezier_basis(both, case.shape.thickness_points)
+        masters = [case.airfoils[name].thickness for name in master_airfoils(case) or []]
+        weighted = basis[: len(target)] / target[:, None]
+        bounds = (masters[-1], masters[0])
+        variable = _linear_fit("thickness", weighted, target / target, bounds, None)
+        fields = {"thickness": basis[len(target) :]}
+        return fields, {"thickness_cp": variable}, basis @ variable.start
+    return {"thickness": own[len(target) :]}, {}, own
+
+
+def fit(case: Case, span: Array) -> Fit:
+    """The case's shape on elements at ``span``."""
+    options, hub = case.shape, case.turbine.hub_radius / case.turbine.radius
+    both, grid, out = np.append(_FIT_SPAN, span), slice(len(_FIT_SPAN)), slice(len(_FIT_SPAN), None)
+    chord, twist, _ = own_blade(case, both)
+    fields, variables, thickness = _thickness(case, span)
+    round_root = own_blade(case, np.zeros(1))[2][0] >= CYLINDER
+    radius, sections = hub + (1 - hub) * both, np.array(options.sections or [])
+    diameter, factor, offset = None, np.ones_like(chord), np.zeros_like(twist)
+
+    if options.kind == "changes":
+        interior = bool(sections[0] > hub + 0.02 or sections[-1] < 0.98)
+        twist_basis = chord_basis = curves.spline_basis(radius, sections, interior)
+        ones, turn, gain = np.ones(len(sections)), options.twist_change, options.chord_change
+        twist_cp = Variable(0 * ones, -turn * ones, turn * ones, "deg")
+        chord_cp = Variable(ones, (1 - gain) * ones, (1 + gain) * ones)
+        diameter, factor, offset = 1.0 if round_root else None, chord, twist
+    else:
+        assert options.chord_bounds
+        if options.kind == "power-law":
+            twist_basis = curves.spline_basis(radius, sections, False)
+            share = 1 - np.log(radius) / np.log(hub)
+            chord_basis = np.column_stack([1 - share, share])
+            bounds = np.log(options.chord_bounds)
+            logs = _linear_fit("shape.chord_bounds", chord_basis[grid], np.log(chord[grid]), bounds, "m")
+            ends = (np.full(2, bound) for bound in options.chord_bounds)
+            chord_cp = Variable(np.clip(np.exp(logs.start), *options.chord_bounds), *ends, "m")
+        else:
+            twist_basis = curves.bezier_basis(both, options.twist_points)
+            chord_basis = curves.bezier_basis(both, options.chord_points)
+            diameter = case.blade.chord[0] if round_root else None
+            part = curves.airfoil_part(thickness, np) if round_root else np.ones_like(chord)
+            blended, fixed = part[:, None] * chord_basis, (1 - part) * (diameter or 0.0)
+            system = blended[grid], (chord - fixed)[grid]
+            chord_cp = _linear_fit("shape.chord_bounds", *system, options.chord_bounds, "m")
+            if options.keep_detail:
+                factor = chord / (fixed + blended @ chord_cp.start)
+        system = twist_basis[grid], twist[grid]
+        twist_cp = _linear_fit("shape.twist_bounds", *system, options.twist_bounds, "deg")
+        if options.kind == "bezier" and options.keep_detail:
+            offset = twist - twist_basis @ twist_cp.start
+
+    shape = curves.Shape(
+        span=span,
+        twist_basis=twist_basis[out],
+        twist_offset=np.radians(offset[out]),
+        chord_basis=chord_basis[out],
+        chord_factor=factor[out],
+        root_diameter=diameter,
+        thickness_by=str(options.thickness),
+        power_law=options.kind == "power-law",
+        **fields,
+    )
+    return Fit(shape, {"twist_cp": twist_cp, "chord_cp": chord_cp, **variables})

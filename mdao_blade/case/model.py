@@ -1,0 +1,83 @@
+"""The case: one turbine, one site and one study."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from mdao_blade.case.fields import Fraction, Section, require_rising
+from mdao_blade.case.structure import Cost, Structure
+from mdao_blade.case.study import Blending, Shape, Site, Study
+from mdao_blade.case.turbine import Airfoil, BladeTable, Control, Rotor, Turbine
+
+FORMAT_VERSION = 1
+
+
+class Case(Section):
+    """A validated description of a turbine, its site and its study. Get one from ``load_case``."""
+
+    format_version: Literal[1] = 1
+    """Of the case file."""
+    name: str = Field(default="turbine", max_length=500)
+    """Shown in tables and reports."""
+    elements: Annotated[int, Field(ge=4, le=1000)] = 30
+    """Number of blade elements. They shorten toward the tip."""
+    stations: list[Fraction] | None = Field(default=None, min_length=2, max_length=1000)
+    """Span fractions of the element centres, in place of `elements`."""
+    turbine: Turbine
+    blade: BladeTable
+    airfoils: dict[str, Airfoil] = Field(max_length=200)
+    """By name."""
+    rotor: Rotor = Rotor()
+    control: Control = Control()
+    site: Site = Site()
+    structure: Structure = Structure()
+    cost: Cost = Cost()
+    shape: Shape = Shape()
+    blending: Blending = Blending()
+    study: Study = Study()
+    assumptions: list[str] = []
+    """What the readers and defaults had to assume. Filled in for you."""
+
+    def check(self) -> None:
+        require_rising("stations", self.stations or [])
+        for name in [*self.blade.airfoils, *self.blending.airfoils]:
+            if name not in self.airfoils:
+                raise ValueError(f"airfoil {name!r} is not among: {', '.join(self.airfoils)}")
+        if self.control.max_rpm or self.control.max_tip_speed:
+            top = self.max_tip_speed / self.turbine.radius * 30 / math.pi
+            if (self.control.min_rpm or 0) > top * (1 + 1e-9):
+                raise ValueError(f"control.min_rpm is above the highest speed, {top:.4g} rpm")
+            if self.max_tip_speed > 200:
+                raise ValueError(f"control.max_rpm gives {self.max_tip_speed:.0f} m/s at the tip")
+        low, high = self.wind_range
+        if low < self.control.cut_in or high > self.control.cut_out:
+            raise ValueError("study.wind_range must lie between control.cut_in and cut_out")
+
+    @property
+    def max_tip_speed(self) -> float:
+        """m/s."""
+        by_rpm = (self.control.max_rpm or 0.0) * math.pi / 30 * self.turbine.radius
+        return self.control.max_tip_speed or by_rpm
+
+    @property
+    def wind_range(self) -> tuple[float, float]:
+        """The winds over which mean power and weighted Cp are taken."""
+        return self.study.wind_range or (self.control.cut_in, self.control.cut_out)
+
+    @property
+    def mean_wind(self) -> float:
+        """m/s."""
+        site = self.site
+        if site.histogram:
+            edges, counts = site.histogram.edges, site.histogram.frequency
+            return sum(n * (edges[i] + edges[i + 1]) / 2 for i, n in enumerate(counts)) / sum(counts)
+        return site.mean_wind or (site.weibull_scale or 0.0) * math.gamma(1 + 1 / site.weibull_shape)
+
+    @property
+    def has_structure(self) -> bool:
+        return self.structure.model != "none"
+
+    @property
+    def has_outlines(self) -> bool:
+        return all(self.airfoils[name].x for name in self.blade.airfoils)

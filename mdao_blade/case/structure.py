@@ -1,0 +1,185 @@
+"""The keys that describe the structure, its design loads and its cost."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from mdao_blade.case.fields import (
+    Fraction,
+    NonNegative,
+    Positive,
+    Section,
+    require_rising,
+    require_same_length,
+)
+
+Strain = Annotated[float, Field(gt=0, le=0.05)]
+Laminate = Annotated[float, Field(gt=0, le=0.5)]
+Factor = Annotated[float, Field(ge=1, le=10)]
+
+
+class Material(Section):
+    modulus: Annotated[float, Field(ge=1e6)]
+    """Along the blade, Pa."""
+    density: Positive
+    """kg/m³."""
+
+
+class Composite(Material):
+    strength: Positive
+    """The lesser of tensile and compressive strength, Pa."""
+    ultimate_strain: Strain
+    """The lesser of tensile and compressive strain at failure."""
+    fatigue_slope: Annotated[float, Field(ge=3, le=20)] = 10.0
+    """The exponent of the S-N curve."""
+
+
+class Materials(Section):
+    """Moduli and densities are those of Griffin (2001); strengths are the project's assumptions."""
+
+    spar: Composite = Composite(modulus=31.0e9, density=1700, strength=500e6, ultimate_strain=0.015)
+    """Unidirectional laminate of the spar caps and the edge reinforcements."""
+    skin: Composite = Composite(modulus=24.2e9, density=1700, strength=380e6, ultimate_strain=0.015)
+    """Triaxial laminate of the skins, the web faces and the root."""
+    mat: Material = Material(modulus=9.65e9, density=1670)
+    """Random mat under the gelcoat."""
+    core: Material = Material(modulus=2.07e9, density=144)
+    """Balsa of the panels and webs."""
+    gelcoat: Material = Material(modulus=3.44e9, density=1230)
+    """Surface coat."""
+    shear_modulus: Positive = 5.0e9
+    """Of the web faces, Pa."""
+    shear_strength: Positive = 140e6
+    """Of the web faces, Pa."""
+
+
+class Layup(Section):
+    webs: tuple[Fraction, Fraction] = (0.2, 0.5)
+    """Places of the two webs, over the chord. The caps lie between them."""
+    gelcoat: Laminate = 0.0005
+    """m."""
+    mat: Laminate = 0.0004
+    """m."""
+    skin: Laminate | None = None
+    """Each face of the shell and webs, m. Default: 1.3 mm at 63 m radius, in proportion."""
+    fore_core: Annotated[float, Field(gt=0, le=0.1)] = 0.005
+    """Core ahead of the webs, over the chord."""
+    aft_core: Annotated[float, Field(gt=0, le=0.1)] = 0.01
+    """Core behind the webs, over the chord."""
+    web_core: Annotated[float, Field(gt=0, le=0.1)] = 0.01
+    """Core of each web, over the chord."""
+
+    def check(self) -> None:
+        if not 0.02 <= self.webs[0] <= self.webs[1] - 0.02 <= 0.93:
+            raise ValueError("webs must lie in order between 0.02 and 0.95, at least 0.02 apart")
+
+
+class SectionTable(Section):
+    span: list[Fraction] = Field(min_length=2, max_length=2000)
+    """Stations, from 0 at the root to 1 at the tip."""
+    mass: list[Positive] = Field(min_length=2)
+    """kg/m."""
+    flap_stiffness: list[Positive] = Field(min_length=2)
+    """N m²."""
+    edge_stiffness: list[Positive] = Field(min_length=2)
+    """N m²."""
+    twist: list[float] = Field(min_length=2)
+    """Of the principal axes from the rotor plane, deg."""
+
+    def check(self) -> None:
+        require_same_length(self, "span", "mass", "flap_stiffness", "edge_stiffness", "twist")
+        require_rising("span", self.span)
+
+
+class Detailed(Section):
+    stations: list[Fraction] = Field(
+        default=[0, 0.03, 0.07, 0.12, 0.18, 0.25, 0.33, 0.42, 0.52, 0.62, 0.72, 0.82, 0.91, 1],
+        min_length=5,
+        max_length=40,
+    )
+    """Span fractions at which the laminates are sized. The root reinforcement ends at the fourth."""
+    load_factor: Factor = 1.35
+    """Safety factor on extreme loads."""
+    material_factor: Factor = 2.2
+    """Safety factor on strength and on ultimate strain."""
+    fatigue_factor: Factor = 1.63
+    """Safety factor on stress amplitude."""
+    buckling_factor: Factor = 1.6
+    """Safety factor of the panel-buckling rule."""
+    flap_over_3p: NonNegative = 1.1
+    """Least ratio of the first flap frequency to the blade-passing frequency at top speed."""
+    min_edge_ratio: Positive | None = 1.1
+    """Least ratio of edge to flap frequency."""
+    max_edge_ratio: Positive | None = None
+    """Greatest ratio of edge to flap frequency."""
+    life: Positive = 20.0
+    """Years."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """Of the turbulence."""
+    duration: Annotated[float, Field(ge=30, le=3600)] = 600.0
+    """Of each turbulent load case, s."""
+    control_lag: Positive = 3.0
+    """Time constant of the wind filter that rotor speed and pitch follow, s."""
+
+    def check(self) -> None:
+        require_rising("stations", self.stations)
+
+
+class ParkedRoot(Section):
+    """Cencelli's check of the innermost section as an I-beam."""
+
+    wind: Positive = 46.489
+    """Extreme wind, m/s."""
+    force_coefficient: Positive = 1.5
+    """Of the parked blade."""
+    skin: Laminate = 0.01
+    """Flange thickness, m."""
+    max_stress: Positive = 220e6
+    """Pa."""
+
+
+class Structure(Section):
+    model: Literal["box", "ellipse", "table", "detailed", "none"] | None = None
+    """The cross-section. Default: `box` if every airfoil has an outline, otherwise `none`."""
+    beam: Literal["euler-bernoulli", "timoshenko"] = "euler-bernoulli"
+    """The `beam` component."""
+    sizing: bool = True
+    """Size the caps inside the model. If false, their thickness is an input."""
+    cap_thickness: Laminate | None = None
+    """The start of that input, m. Default: 4 % of the section's thickness."""
+    min_cap_thickness: Laminate | None = None
+    """m. Default: one skin face."""
+    max_strain: Strain = 0.00258
+    """Under the steady peak load."""
+    max_tip_deflection: Positive | None = None
+    """m. Default: half the tip clearance; for `detailed`, the clearance over 1.1 load factors."""
+    tip_clearance: Positive | None = None
+    """From the unloaded tip to the tower, m. Default: a sixth of the radius."""
+    gravity: bool = False
+    """Add the weight of a level blade to the steady peak load."""
+    centrifugal: bool = False
+    """Add centrifugal tension and stiffening to the steady peak load."""
+    frequencies: bool = False
+    """Compute the natural frequencies. `detailed` always does."""
+    materials: Materials = Materials()
+    layup: Layup = Layup()
+    table: SectionTable | None = None
+    """Beam properties for the `table` model."""
+    detailed: Detailed = Detailed()
+    parked_root: ParkedRoot | None = None
+    """Check the root of a parked blade in an extreme wind. It needs no layup."""
+
+    def check(self) -> None:
+        if self.model == "table" and self.table is None:
+            raise ValueError("model `table` needs `table`, or `file` naming an ElastoDyn blade")
+        if self.model == "table" and self.beam == "timoshenko":
+            raise ValueError("a table has no shear stiffness, so it needs beam `euler-bernoulli`")
+
+
+class Cost(Section):
+    enabled: bool | None = None
+    """Compute the cost of energy. Default: with the `detailed` structure, or as an objective."""
+    follow_loads: bool = False
+    """Scale the tower's cost with peak thrust, and the hub's with root moment."""
+    fixed_charge_rate: Annotated[float, Field(gt=0, le=1)] = 0.1158
+    """A year's charge on the capital."""

@@ -1,0 +1,227 @@
+"""A case as the arrays and switches that the kernels take. Each is built once, when first needed."""
+
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from mdao_blade.case.defaults import CYLINDER, master_airfoils
+from mdao_blade.case.fit import Fit, along, fit, own_blade
+from mdao_blade.case.model import Case
+from mdao_blade.case.turbine import Airfoil
+from mdao_blade.errors import InputError
+from mdao_blade.physics import outlines, stations
+from mdao_blade.physics.beam import Cantilever, cantilever
+from mdao_blade.physics.bem import Momentum
+from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.energy import Wind
+from mdao_blade.physics.layups import BoxLayup, Ellipse
+from mdao_blade.physics.operating import Limits, Setting, Strategy
+from mdao_blade.physics.polars import ANGLES, build_polars
+from mdao_blade.physics.rotor import Aerodynamics
+from mdao_blade.physics.section import Layer, smeared
+
+RPM = np.pi / 30
+_MAX_REYNOLDS = 8  # layers in the polar table
+
+
+def tables(case: Case) -> "Tables":
+    """The tables of ``case``, shared by all its components."""
+    return _tables(case.model_dump_json(exclude={"assumptions", "name"}))
+
+
+@lru_cache(maxsize=8)
+def _tables(text: str) -> "Tables":
+    return Tables(Case.model_validate_json(text))
+
+
+def sampled(airfoil: Airfoil, column: str, reynolds: Array, angles: Array = ANGLES) -> Array:
+    """A coefficient on (Reynolds number, angle), linear between the airfoil's own tables."""
+    rows = np.array(
+        [
+            np.interp(np.degrees(angles), polar.alpha, getattr(polar, column) or [0.0] * len(polar.cl))
+            for polar in airfoil.polars
+        ]
+    )
+    own = np.log([polar.reynolds or 1.0 for polar in airfoil.polars])
+    weights = np.array([np.interp(np.log(reynolds), own, unit) for unit in np.eye(len(own))])
+    return weights.T @ rows
+
+
+class Tables:
+    """The constants of one case."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        hub = case.turbine.hub_radius / case.turbine.radius
+        if case.stations:
+            self.stations = stations.given_stations(case.stations, hub)
+        else:
+            self.stations = stations.spaced_stations(case.elements, hub)
+        self.chord, self.twist, self.thickness = own_blade(case, self.stations.span)
+
+        masters = master_airfoils(case)
+        self.by_span = masters is None
+        if masters:
+            self.names = masters[::-1]
+            self.keys = np.array([case.airfoils[name].thickness for name in self.names])
+        else:  # the two ends of each run of one airfoil
+            names = ["", *case.blade.airfoils, ""]
+            ends = [i for i in range(len(names) - 2) if len(set(names[i : i + 3])) > 1]
+            self.names = [case.blade.airfoils[i] for i in ends]
+            self.keys = np.array(case.blade.airfoil_span)[ends]
+        self.airfoils = [case.airfoils[name] for name in self.names]
+
+    @cached_property
+    def fit(self) -> Fit:
+        return fit(self.case, self.stations.span)
+
+    @cached_property
+    def reynolds(self) -> Array:
+        """The Reynolds numbers of the polar table: a single one if no airfoil has several."""
+        varied = [airfoil.polars for airfoil in self.airfoils if len(airfoil.polars) > 1]
+        numbers = np.unique([polar.reynolds or 1.0 for polars in varied for polar in polars])
+        if len(numbers) > _MAX_REYNOLDS:
+            return np.geomspace(numbers[0], numbers[-1], _MAX_REYNOLDS)
+        return numbers if varied else np.ones(1)
+
+    def prebend(self, span: Array) -> Array:
+        """In metres, where the rotor model includes it."""
+        blade = self.case.blade
+        if blade.prebend is None or self.case.rotor.axial:
+            return np.zeros_like(span)
+        return along(blade.span, blade.prebend, span)
+
+    @cached_property
+    def aero(self) -> Aerodynamics:
+        case, rotor, turbine = self.case, self.case.rotor, self.case.turbine
+        lift, drag = (
+            np.array([sampled(airfoil, column, self.reynolds) for airfoil in self.airfoils])
+            for column in ("cl", "cd")
+        )
+        edges = self.stations.edges
+        skew: dict[str, Any] = {
+            "cone": np.radians(turbine.cone),
+            "tilt": np.radians(turbine.tilt),
+            "yaw": np.radians(rotor.yaw),
+            "shear": case.site.shear,
+            "hub_height": (turbine.hub_height or 0.0) / turbine.radius,
+            "prebend": self.prebend((edges - edges[0]) / (1 - edges[0])) / turbine.radius,
+        }
+        return Aerodynamics(
+            stations=self.stations,
+            attitude=stations.attitude(self.stations, **({} if rotor.axial else skew)),
+            polars=build_polars(
+                self.keys,
+                lift,
+                np.maximum(drag, 0),
+                self.reynolds,
+                by_span=self.by_span,
+                rotational=rotor.rotational_correction,
+            ),
+            momentum=Momentum(
+                axial_drag=float(rotor.drag_in_induction in (True, "axial")),
+                tangential_drag=float(rotor.drag_in_induction in (True, "tangential")),
+                swirl=float(rotor.swirl),
+                glauert_above=rotor.critical_induction * (rotor.high_thrust == "glauert"),
+                hub_loss=rotor.hub_loss,
+                lowest_root=case.control.pitch == "fixed",
+            ),
+            blades=float(turbine.blades),
+            viscosity=case.site.viscosity,
+            tip_loss=float(rotor.tip_loss),
+            rotation=np.array(rotor.rotational_constants) if rotor.rotational_correction else None,
+        )
+
+    @cached_property
+    def strategy(self) -> Strategy:
+        control, study = self.case.control, self.case.study
+        return Strategy(
+            speed=control.speed,
+            variable_pitch=control.pitch == "variable",
+            min_speed=bool(control.min_rpm) and control.speed == "variable",
+            shaving=control.thrust_shaving < 1,
+            self_similar=len(self.reynolds) == 1,
+            design_point=study.stall_margin is not None or bool(study.max_circulation_variance),
+        )
+
+    @cached_property
+    def setting(self) -> Setting:
+        control = self.case.control
+        pitch = (-45.0 if control.min_pitch is None else control.min_pitch, 90.0)
+        if control.pitch == "fixed":
+            pitch = (control.pitch_angle, control.pitch_angle)
+        design_wind = self.case.study.design_wind or self.case.mean_wind
+        limits = Limits(
+            min_speed=(control.min_rpm or 0.0) * RPM * (control.speed != "fixed"),
+            cut_in=control.cut_in,
+            cut_out=control.cut_out,
+            lower=np.array([control.tsr or 1.0, np.radians(pitch[0])]),
+            upper=np.array([control.tsr or 25.0, np.radians(pitch[1])]),
+            thrust_share=control.thrust_shaving,
+            design_wind=min(max(design_wind, control.cut_in), control.cut_out),
+        )
+        return Setting(self.aero, limits, self.strategy)
+
+    @cached_property
+    def wind(self) -> Wind:
+        histogram = self.case.site.histogram
+        if histogram is None:
+            return Wind(self.case.mean_wind, self.case.site.weibull_shape)
+        edges, counts = np.array(histogram.edges), np.array(histogram.frequency)
+        return Wind(self.case.mean_wind, 2.0, edges / self.case.mean_wind, counts / counts.sum())
+
+    @cached_property
+    def outlines(self) -> outlines.Outlines:
+        """The airfoils' outlines, or ellipses where the structure is one or they have none."""
+        turn = np.linspace(0, 2 * np.pi, 201)
+        ellipse = ((1 + np.cos(turn)) / 2, np.sin(turn))
+        elliptic = self.case.structure.model == "ellipse"
+        shapes = [ellipse if elliptic or not a.x else (a.x, a.y) for a in self.airfoils]
+        nodes = outlines.chord_nodes(self.case.structure.layup.webs)
+        return outlines.build_outlines(self.stations, self.keys, shapes, nodes, self.by_span)
+
+    def layer(self, material: str, thickness: Array) -> Layer:
+        found = getattr(self.case.structure.materials, material)
+        return Layer(thickness, found.modulus, found.density)
+
+    @cached_property
+    def layup(self) -> BoxLayup | Ellipse:
+        layup, shear_modulus = self.case.structure.layup, self.case.structure.materials.shear_modulus
+        if self.case.structure.model == "ellipse":
+            return Ellipse(self.layer("spar", 0.0), shear_modulus)
+        skin = self.layer("skin", layup.skin)
+        cores = np.repeat([layup.fore_core, layup.aft_core], 2)
+        outer = smeared(self.layer("gelcoat", layup.gelcoat), self.layer("mat", layup.mat), skin)
+        cap, core = self.layer("spar", 0.0), self.layer("core", cores)
+        return BoxLayup(outer, skin, cap, core, layup.web_core, shear_modulus)
+
+    @cached_property
+    def beam(self) -> Cantilever:
+        structure = self.case.structure
+        return cantilever(
+            self.stations,
+            gravity=structure.gravity,
+            centrifugal=structure.centrifugal,
+            shear=structure.beam == "timoshenko",
+        )
+
+    @cached_property
+    def stall_angles(self) -> Array:
+        """The angle of each airfoil's first lift peak. A cylinder's is out of reach."""
+        angles = np.radians(np.arange(0.0, 35.0, 0.1))
+        found = []
+        for name, airfoil in zip(self.names, self.airfoils, strict=True):
+            named = any(word in name.lower() for word in ("cylind", "circ"))
+            if named or (airfoil.thickness or 0) >= CYLINDER:
+                found.append(np.pi)
+                continue
+            lift = sampled(airfoil, "cl", np.median(self.reynolds)[None], angles)[0]
+            fallen = np.flatnonzero(lift < np.maximum.accumulate(lift) - 0.02)
+            if not fallen.size or np.argmax(lift[: fallen[0]]) == 0:
+                raise InputError(
+                    f"study.stall_margin: the polar of {name} has no lift peak between 0 and 35 "
+                    "degrees; give a polar that reaches past stall, or remove the margin"
+                )
+            found.append(angles[np.argmax(lift[: fallen[0]])])
+        return np.array(found)

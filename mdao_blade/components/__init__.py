@@ -1,0 +1,1 @@
+"""The OpenMDAO components, one a file, and the group that joins them."""

@@ -1,0 +1,55 @@
+"""Energy and mean power at the site."""
+
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax.scipy.special import gammaln
+
+from mdao_blade.components.kernel import KernelComponent, Plan, Values
+from mdao_blade.physics.energy import HOURS, NODES, expectation
+
+_SITE = ["power", "region_edges", "rated_power", "mean_wind", "weibull_shape"]
+
+
+def _energy(constants: Any, x: Values) -> Values:
+    wind, strategy, efficiency, operating, window, swept_area = constants
+    if wind.edges is None:
+        scale = x["mean_wind"] * jnp.exp(-gammaln(1 + 1 / x["weibull_shape"]))
+        wind = wind._replace(scale=scale, shape=x["weibull_shape"])
+    else:
+        wind = wind._replace(scale=x["mean_wind"])
+    edges, rated = x["region_edges"], x["rated_power"]
+    power = jnp.maximum(efficiency * x["power"][: strategy.regions * len(NODES)], 0.0)
+    if strategy.variable_pitch or strategy.speed == "variable":
+        # The schedule keeps within rated power; a rotor model swapped in might not.
+        power = jnp.minimum(power, rated * (1 + 1e-6))
+    in_window = wind.below(window[1]) - wind.below(window[0]) + 1e-100
+    per_cube = 0.5 * x["air_density"] * swept_area * x["rotor_radius"] ** 2 * efficiency
+    return {
+        "aep": HOURS / 1e3 * expectation(wind, edges, power, operating, rated),
+        "mean_power": expectation(wind, edges, power, window, rated) / in_window,
+        "weighted_cp": expectation(wind, edges, power, window, rated, 3) / in_window / per_cube,
+    }
+
+
+class AnnualEnergy(KernelComponent):
+    """Power integrated over a Weibull distribution or a histogram (Sessarego, eq. 6.2)."""
+
+    def plan(self) -> Plan:
+        control, tables = self.case.control, self.tables
+        return Plan(
+            _energy,
+            (
+                tables.wind,
+                tables.strategy,
+                control.efficiency,
+                np.array([control.cut_in, control.cut_out]),
+                np.array(self.case.wind_range),
+                tables.aero.attitude.swept_area,
+            ),
+            inputs=[*_SITE, "air_density", "rotor_radius"],
+            outputs=["aep", "mean_power", "weighted_cp"],
+            dense=("power", "region_edges"),
+            uses={"aep": _SITE, "mean_power": _SITE},
+        )

@@ -1,0 +1,68 @@
+"""Strain and deflection under the steady peak load."""
+
+from typing import Any
+
+from mdao_blade.components.cross_section import BENDING, SHAPE, bending_of
+from mdao_blade.components.kernel import KernelComponent, Plan, Values
+from mdao_blade.physics import beam as beams
+from mdao_blade.physics.beam import Cantilever, Forces, Loading
+from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.outlines import Outlines, contour
+from mdao_blade.physics.section import Bending
+from mdao_blade.physics.solvers import elementwise
+
+
+def load_inputs(beam: Cantilever) -> list[str]:
+    """The inputs that make up a ``Loading``."""
+    names = ["rotor_radius", "flap_load", "edge_load", "twist", "peak_pitch"]
+    return names + ["peak_rotor_speed"] * beam.centrifugal
+
+
+def loading_of(x: Values) -> Loading:
+    setting, speed = x["twist"] + x["peak_pitch"], x.get("peak_rotor_speed", 0.0)
+    return Loading(x["rotor_radius"], x["flap_load"], x["edge_load"], setting, speed)
+
+
+def _strain(outlines: Outlines, chord: Array, thickness: Array, *rest: Array) -> Array:
+    x, y = (z.reshape(-1, len(chord)) for z in contour(outlines, chord, thickness))
+    return beams.peak_strain(x, y, Bending(*rest[:5]), *rest[5:7], Forces(*rest[7:], None))
+
+
+def _bend(constants: Any, x: Values) -> Values:
+    beam, outlines = constants
+    case, stiffness, shear = loading_of(x), bending_of(x), x.get("shear_stiffness")
+    forces = beams.internal_forces(beam, case, x.get("mass_per_length"), stiffness)
+    flap, edge = beams.deflection_shares(beam, case, stiffness, shear, forces)
+    section = (x["chord"], x["relative_thickness"], *stiffness, x.get("axial_stiffness", 1.0))
+    return {
+        "strain": elementwise(_strain, outlines, *section, case.setting, *forces[:3]),
+        "tip_deflection": beams.tip_share(beam, case, stiffness, shear, forces),
+        "flap_deflection": flap,
+        "edge_deflection": edge,
+    }
+
+
+class Beam(KernelComponent):
+    """A cantilever after Euler and Bernoulli, or Timoshenko, as the case's `structure.beam` says.
+
+    With the detailed structure, `tip_deflection` comes from the design load cases instead.
+    """
+
+    def plan(self) -> Plan:
+        beam = self.tables.beam
+        inputs = load_inputs(beam) + SHAPE + BENDING + ["shear_stiffness"] * beam.shear
+        inputs += ["mass_per_length"] * (beam.gravity or beam.centrifugal)
+        inputs += ["axial_stiffness"] * beam.centrifugal
+        coupled = ("twist", *BENDING[:3]) * beam.centrifugal
+        deflections = ["flap_deflection", "edge_deflection"]
+        deflections += ["tip_deflection"] * (self.case.structure.model != "detailed")
+        unused = {*SHAPE, *BENDING[3:], "axial_stiffness"}
+        return Plan(
+            _bend,
+            (beam, self.tables.outlines),
+            inputs=inputs,
+            outputs=["strain", *deflections],
+            dense=("flap_load", "edge_load", "mass_per_length", *coupled),
+            summed=dict.fromkeys(deflections, "element"),
+            uses=dict.fromkeys(deflections, [name for name in inputs if name not in unused]),
+        )

@@ -1,0 +1,207 @@
+"""The limits on a design, each normalised so that it is met at or below zero."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from mdao_blade.case.tables import Tables
+from mdao_blade.components.kernel import Extras, KernelComponent, Plan, Values
+from mdao_blade.components.variables import VARIABLES, Variable
+from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.strength import by_spot
+
+# Slack on limits that a blade may meet exactly, such as the level thickness of a root circle.
+_SLACK = 1e-3
+_WINDOW = ("aep", "root_flap_moment", "blade_mass")
+
+
+class Rule(NamedTuple):
+    axes: str
+    inputs: str
+    desc: str
+    value: Callable[[Values, Any], Array]
+
+
+def _over(name: str, desc: str) -> Rule:
+    return Rule(" ".join(VARIABLES[name].axes), name, desc, lambda x, limit: x[name] / limit - 1)
+
+
+def _growth(values: Array, scale: Array) -> Array:
+    return jnp.diff(values) / scale - _SLACK
+
+
+def _window(x: Values, bounds: Array) -> Array:
+    values = jnp.stack([x[name] for name in _WINDOW if name in x])
+    return jnp.concatenate([1 - values / bounds[0], values / bounds[1] - 1])
+
+
+def _frequency(x: Values, limits: Any) -> Array:
+    passing, factors, signs = limits
+    flap, edge = x["flap_frequency"], x["edge_frequency"]
+    ratios = [flap / (passing * x["max_tip_speed"] / x["rotor_radius"])]
+    return signs * jnp.log(jnp.stack(ratios + [edge / flap] * (len(factors) - 1)) / factors)
+
+
+def _stall(x: Values, limits: Any) -> Array:
+    blend, stations, angles, margin = limits
+    stall = blend.shares(stations, x["relative_thickness"], len(angles)) @ angles
+    return (x["angle_of_attack"][-1] + margin - stall) / np.radians(10)
+
+
+def _circulation(x: Values, limits: Any) -> Array:
+    weights, limit = limits
+    return weights @ (x["circulation"][-1] - weights @ x["circulation"][-1]) ** 2 / limit - 1
+
+
+# Of any blade: these decide whether the case's own is feasible.
+PHYSICAL = {
+    "strain": _over("strain", "Strain"),
+    "tip_deflection": _over("tip_deflection", "Tip deflection"),
+    "parked_root": _over("parked_root_stress", "Root stress when parked"),
+    "peak_power": _over("peak_power", "Peak power"),
+    "strength": Rule(
+        "part element",
+        "strength_use",
+        "Extreme stress and strain",
+        lambda x, _: jnp.log(x["strength_use"] + 1e-3) - np.log(1 + 1e-3),
+    ),
+    "fatigue": Rule(
+        "spot element",
+        "fatigue_damage",
+        "Fatigue damage",
+        lambda x, slope: jnp.log(x["fatigue_damage"] + 1e-20) / slope[:, None],
+    ),
+    "frequency": Rule(
+        "frequency",
+        "flap_frequency edge_frequency max_tip_speed rotor_radius",
+        "Flap frequency above 3P, then the least and greatest ratio of edge to flap",
+        _frequency,
+    ),
+}
+RULES = {
+    **PHYSICAL,
+    "area": _over("planform_area", "Planform area"),
+    "moment": _over("root_flap_moment", "Root moment"),
+    "mass": _over("blade_mass", "Blade mass"),
+    "chord": _over("chord", "Greatest chord"),
+    "window": Rule("window", " ".join(_WINDOW), "Lower, then upper ends of the window", _window),
+    "solidity": Rule(
+        "",
+        "planform_area rotor_radius",
+        "Solidity",
+        lambda x, limit: x["planform_area"] / (limit * x["rotor_radius"] ** 2) - 1,
+    ),
+    "thickness": Rule(
+        "gap",
+        "chord relative_thickness",
+        "Outward growth of thickness",
+        lambda x, scale: _growth(x["chord"] * x["relative_thickness"], scale),
+    ),
+    "taper": Rule("gap", "chord", "Outward growth of chord", lambda x, s: _growth(x["chord"], s)),
+    "twist": Rule("gap", "twist", "Outward growth of twist", lambda x, s: _growth(x["twist"], s)),
+    "stall": Rule("element", "angle_of_attack relative_thickness", "Stall margin", _stall),
+    "circulation": Rule("", "circulation", "Variance of circulation", _circulation),
+}
+
+
+def physical_limits(tables: Tables) -> dict[str, Any]:
+    """The limit of each rule in ``PHYSICAL`` that the case has."""
+    case, structure = tables.case, tables.case.structure
+    limits: dict[str, Any] = {
+        "tip_deflection": structure.max_tip_deflection if case.has_structure else None,
+        "parked_root": structure.parked_root and structure.parked_root.max_stress,
+        "peak_power": case.study.max_peak_power,
+    }
+    if structure.model == "detailed":
+        detailed, materials = structure.detailed, structure.materials
+        ratios = [(detailed.min_edge_ratio, -1.0), (detailed.max_edge_ratio, 1.0)]
+        kept = [(max(detailed.flap_over_3p, 1e-3), -1.0)] + [pair for pair in ratios if pair[0]]
+        limits["strength"] = 1.0
+        limits["fatigue"] = by_spot(materials.spar.fatigue_slope, materials.skin.fatigue_slope)
+        limits["frequency"] = (case.turbine.blades / (2 * np.pi), *np.transpose(kept))
+    elif case.has_structure:
+        limits["strain"] = structure.max_strain
+    return {name: limit for name, limit in limits.items() if limit is not None}
+
+
+def _design_limits(tables: Tables, baseline: Mapping[str, Array]) -> dict[str, Any]:
+    study, stations = tables.case.study, tables.stations
+    gaps = np.diff(stations.span)
+    ratios = {"root_flap_moment": study.max_moment_ratio, "blade_mass": study.max_mass_ratio}
+    limits: dict[str, Any] = {"chord": study.max_chord}
+    for name, output, ratio in (
+        ("area", "planform_area", study.max_area_ratio),
+        ("moment", "root_flap_moment", study.max_moment_ratio),
+        ("mass", "blade_mass", study.max_mass_ratio),
+    ):
+        limits[name] = ratio and ratio * baseline[output][0]
+    if study.window:
+        own = {name: baseline[name][0] for name in _WINDOW if name in baseline}
+        half = {name: getattr(study.window, name) for name in own}
+        lower = [own[name] * (1 - half[name]) for name in own]
+        upper = [own[name] * max(1 + half[name], ratios.get(name) or 0) for name in own]
+        limits["window"] = np.array([lower, upper])
+    if study.max_solidity:
+        limits["solidity"] = study.max_solidity * np.pi / tables.case.turbine.blades
+    if study.falling_thickness:
+        limits["thickness"] = gaps * 10 * np.max(tables.chord * tables.thickness)
+    if study.falling_chord:
+        limits["taper"] = gaps * tables.chord.max()
+    if study.falling_twist:
+        limits["twist"] = gaps * np.radians(10)
+    if study.stall_margin is not None:
+        margin = np.radians(study.stall_margin)
+        limits["stall"] = (tables.aero.polars.blend, stations, tables.stall_angles, margin)
+    if study.max_circulation_variance:
+        weights = np.diff(np.clip(stations.edges, 0.2, 0.95))
+        limits["circulation"] = (weights / weights.sum(), study.max_circulation_variance)
+    return {name: limit for name, limit in limits.items() if limit is not None}
+
+
+def evaluate(limits: dict[str, Any], x: Values) -> Values:
+    """The constraints, by the name of their output."""
+    return {f"{name}_constraint": RULES[name].value(x, limit) for name, limit in limits.items()}
+
+
+class Constraints(KernelComponent):
+    """One output, NAME_constraint, for each limit that the case sets."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare(
+            "baseline",
+            None,
+            recordable=False,
+            desc="The outputs for the case's own blade. Without them, only the physical limits.",
+        )
+
+    def plan(self) -> Plan:
+        baseline, limits = self.options["baseline"], physical_limits(self.tables)
+        if baseline is not None:
+            limits |= _design_limits(self.tables, baseline)
+        missing = [] if self.case.has_structure else ["blade_mass"]
+        rules = {f"{name}_constraint": RULES[name] for name in limits}
+        uses = {n: [i for i in rule.inputs.split() if i not in missing] for n, rule in rules.items()}
+        dense = {"gap": ("chord", "relative_thickness", "twist")}
+        spread = [name for rule in rules.values() for name in dense.get(rule.axes, ())]
+        return Plan(
+            evaluate,
+            limits,
+            inputs=list(dict.fromkeys(name for names in uses.values() for name in names)),
+            outputs=list(rules),
+            dense=(*dict.fromkeys(spread), "angle_of_attack", "circulation"),
+            uses=uses,
+            extras=Extras(
+                sizes={
+                    "gap": len(self.tables.chord) - 1,
+                    "window": np.size(limits.get("window", ())),
+                    "frequency": len(limits["frequency"][1]) if "frequency" in limits else 0,
+                },
+                variables={
+                    name: Variable(tuple(rule.axes.split()), None, f"{rule.desc}; met if at most 0")
+                    for name, rule in rules.items()
+                },
+            ),
+        )

@@ -1,0 +1,47 @@
+"""The greatest steady loads over all operating points."""
+
+from typing import Any
+
+from mdao_blade.components.kernel import KernelComponent, Plan, Values
+from mdao_blade.components.rotor import LOADS, TOTALS
+from mdao_blade.physics.elementary import peak, peak_weights
+from mdao_blade.physics.energy import NODES
+
+_AT_PEAK = {
+    "root_flap_moment": "root_moment",
+    "peak_pitch": "pitch",
+    "peak_rotor_speed": "rotor_speed",
+    "flap_load": "normal_load",
+    "edge_load": "tangential_load",
+}
+
+
+def _peaks(constants: Any, x: Values) -> Values:
+    strategy, efficiency = constants
+    weights = peak_weights(x["root_moment"])
+    results = {name: x[source].T * weights for name, source in _AT_PEAK.items()}
+    torque, rated = x["power"] / x["rotor_speed"], strategy.regions * len(NODES)
+    return {
+        **results,
+        "peak_thrust": peak(x["thrust"]),
+        "peak_power": efficiency * peak(x["power"]),
+        "rated_torque": torque[rated] if strategy.variable_pitch else peak(torque),
+    }
+
+
+class PeakLoads(KernelComponent):
+    """The design load case: where two points nearly tie for the peak moment, a blend of both."""
+
+    def plan(self) -> Plan:
+        uses = {name: {source, "root_moment"} for name, source in _AT_PEAK.items()}
+        uses |= {"peak_thrust": {"thrust"}, "peak_power": {"power"}}
+        uses |= {"rated_torque": {"power", "rotor_speed"}}
+        return Plan(
+            _peaks,
+            (self.tables.strategy, self.case.control.efficiency),
+            inputs=[*TOTALS, *LOADS, "rotor_speed", "pitch"],
+            outputs=list(uses),
+            dense=(*TOTALS, "rotor_speed"),
+            summed=dict.fromkeys(_AT_PEAK, "point"),
+            uses=uses,
+        )

@@ -1,0 +1,1 @@
+"""Readers and writers of case files and of other tools' files."""

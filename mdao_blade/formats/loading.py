@@ -1,0 +1,107 @@
+"""From a name or a file of any kind that we read, to a validated case."""
+
+import copy
+import difflib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from mdao_blade.case.defaults import complete
+from mdao_blade.case.keys import Keys, nest, validate
+from mdao_blade.case.model import Case
+from mdao_blade.errors import InputError
+from mdao_blade.formats.deck import Deck
+from mdao_blade.formats.openfast import read_openfast
+from mdao_blade.formats.references import with_files
+from mdao_blade.formats.text import read_text, resolve
+from mdao_blade.formats.windio import is_windio, read_windio
+from mdao_blade.formats.wt_perf import read_wt_perf
+from mdao_blade.formats.yaml_file import Document
+
+BUILT_IN = ("nrel5mw", "nrel5mw-article", "riso", "small-rotor", "coe-10mw")
+_FOLDER = Path(__file__).parents[1] / "case" / "builtin"
+MAX_BASES = 8
+
+
+def _find(name: str, folder: Path, source: str | None = None) -> Path:
+    if name.lower() in BUILT_IN:
+        return _FOLDER / f"{name.lower()}.yaml"
+    if source:
+        return resolve(name, folder, source)
+    if not os.path.exists(name):
+        near = difflib.get_close_matches(name, BUILT_IN, 1)
+        hint = f"did you mean {near[0]}?" if near else f"those are {', '.join(BUILT_IN)}"
+        raise InputError(f"{name}: there is no such file or built-in case; {hint}")
+    return Path(name)
+
+
+class Source:
+    """The keys of a case before validation, and the documents that they came from."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.documents = name, list[Document]()
+        self.windio: Document | None = None
+        self.keys = self._read(_find(name, Path()))
+
+    def _read(self, path: Path) -> Keys:
+        if path.suffix.lower() not in (".yaml", ".yml", ".json"):
+            deck = Deck.read(path)
+            if deck.has("DimenInp") or path.suffix.lower() == ".wtp":
+                return read_wt_perf(deck)
+            if deck.has("EDFile") or deck.has("TipLoss"):
+                return read_openfast(deck)
+            if path.suffix.lower() in (".fst", ".dat", ".ipt", ".csv"):
+                raise deck.lines[-1].error(
+                    "this is not a whole case file, windIO file, .fst file, AeroDyn 15 primary file "
+                    "or WT_Perf file; name a blade table from a case file, as blade.file"
+                )
+        document = Document(read_text(path), str(path))
+        if is_windio(document.data):
+            self.windio = document
+            return read_windio(document)
+        if not isinstance(document.data, dict):
+            raise InputError(f"{path}, line 1: a case file must hold keys; see `mdao-blade init`")
+        self.documents.append(document)
+        if len(self.documents) > MAX_BASES:
+            raise InputError(f"{document.place(['base'])}: over {MAX_BASES} bases; is there a cycle?")
+        layer = copy.deepcopy(document.data)
+        name = layer.pop("base", None)
+        base = self._read(_find(str(name), path.parent, document.place(["base"]))) if name else {}
+        return with_files(layer, base, path.parent, document.place)
+
+    def place(self, keys: tuple[Any, ...]) -> str:
+        """The file, and if possible the line, that gave these keys."""
+        own = [doc for doc in self.documents if not doc.source.startswith(str(_FOLDER))]
+        best = max(own, key=lambda document: document.follow(keys)[0], default=None)
+        return best.place(keys) if best else self.name
+
+
+def _case(keys: Keys, overrides: Mapping[str, Any], place: Any) -> Case:
+    changes = nest(copy.deepcopy(dict(overrides)))
+
+    def locate(path: tuple[Any, ...]) -> str:
+        name = ".".join(map(str, path))
+        given = [key for key in overrides if name and (name.startswith(key) or key.startswith(name))]
+        return f"--set {given[0]}" if given else place(path)
+
+    return complete(validate(with_files(changes, keys, Path(), locate), locate))
+
+
+def load_with_source(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> tuple[Case, str | None]:
+    """The case, and the text of the windIO document behind it, if there is one."""
+    source = Source(os.fspath(name))
+    return _case(source.keys, overrides, source.place), source.windio.text if source.windio else None
+
+
+def load_case(
+    source: str | os.PathLike[str] | Case = "nrel5mw", overrides: Mapping[str, Any] | None = None
+) -> Case:
+    """Read and validate a case, and fill in its defaults.
+
+    ``source`` is a built-in name, a case file, a windIO, OpenFAST or WT_Perf file, or a case.
+    ``overrides`` maps dotted keys to values, as ``--set`` does. Raises ``InputError``.
+    """
+    if isinstance(source, Case):
+        return _case(source.model_dump(), overrides or {}, lambda _: source.name)
+    return load_with_source(source, overrides or {})[0]

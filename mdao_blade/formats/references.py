@@ -1,0 +1,112 @@
+"""The files that a case file names: a blade table, polars, outlines, a wind record, beam data."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from mdao_blade.case.defaults import outline_thickness
+from mdao_blade.case.keys import Keys, merge
+from mdao_blade.errors import InputError
+from mdao_blade.formats.openfast import MAX_AIRFOILS, read_elastodyn_blade
+from mdao_blade.formats.outline import read_outline
+from mdao_blade.formats.polar import read_polars
+from mdao_blade.formats.table import read_blade_table, read_site
+from mdao_blade.formats.text import resolve
+from mdao_blade.physics.elementary import Array
+
+Locate = Callable[[tuple[Any, ...]], str]
+
+
+def _polars(paths: list[Path], thickness: Any, notes: list[str]) -> list[Keys]:
+    tables = []
+    for path in paths:
+        found = read_polars(path)
+        notes += found.notes
+        chosen = found.tables
+        if len(found.thickness) > 1:  # a HAWC2 file holds a whole family
+            known = thickness if isinstance(thickness, int | float) else -1
+            pairs = zip(found.tables, found.thickness, strict=True)
+            chosen = [table for table, own in pairs if abs(own - known) < 0.003][:1]
+            if not chosen:
+                listed = ", ".join(f"{own:g}" for own in found.thickness)
+                raise InputError(f"{path}: set the airfoil's thickness to choose among {listed}")
+        tables += [table.model_dump() for table in chosen]
+    return tables
+
+
+def _computed(name: str, points: Array, options: Any, place: str, notes: list[str]) -> list[Keys]:
+    from mdao_blade.airfoils.analysis import Analysis, compute_polars
+
+    try:
+        analysis = Analysis.model_validate(options)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        key = ".".join(map(str, ("airfoils", name, "analysis", *error["loc"])))
+        raise InputError(f"{place}: {key}: {error['msg']}") from None
+    polars, dropped = compute_polars(points, analysis)
+    notes.append(f"The polars of {name} are computed, by {analysis.method}; they are not measured.")
+    notes += [f"Warning: {name} has {text}." for text in dropped]
+    return [polar.model_dump() for polar in polars]
+
+
+def _reynolds_range(keys: Keys) -> list[float]:
+    """Four Reynolds numbers around that of the outer blade at top speed."""
+    try:
+        chords, control = keys["blade"]["chord"], keys.get("control", {})
+        by_rpm = (control.get("max_rpm") or 0) * 0.1047 * keys["turbine"]["radius"]
+        typical = 0.6 * (by_rpm or control.get("max_tip_speed") or 80) * chords[len(chords) // 2] / 1.5e-5
+    except (KeyError, TypeError, IndexError, AttributeError):
+        typical = 1e6
+    return [float(f"{typical * factor:.2g}") for factor in (0.2, 0.5, 1, 2)]
+
+
+def with_files(layer: Keys, base: Keys, folder: Path, locate: Locate) -> Keys:
+    """``layer`` merged over ``base``, with every file that it names read in."""
+    notes: list[str] = []
+
+    def take(*keys: str) -> Any:
+        block: Any = layer
+        for key in keys[:-1]:
+            block = block.get(key) if isinstance(block, dict) else None
+        return block.pop(keys[-1], None) if isinstance(block, dict) else None
+
+    def path(name: Any, *keys: str) -> Path:
+        return resolve(str(name), folder, locate(keys))
+
+    if name := take("blade", "file"):
+        known = merge(base, layer).get("turbine")
+        table = read_blade_table(path(name, "blade", "file"), known if isinstance(known, dict) else {})
+        layer = merge(table, layer)
+    if name := take("site", "file"):
+        column = take("site", "column")
+        layer["site"]["histogram"], note = read_site(path(name, "site", "file"), column and str(column))
+        notes.append(note)
+    if name := take("structure", "file"):
+        layer["structure"]["table"] = read_elastodyn_blade(path(name, "structure", "file"))
+        layer["structure"].setdefault("model", "table")
+
+    airfoils = layer.get("airfoils")
+    if isinstance(airfoils, dict) and len(airfoils) > MAX_AIRFOILS:
+        raise InputError(f"{locate(('airfoils',))}: the limit is {MAX_AIRFOILS} airfoils")
+    for label, airfoil in airfoils.items() if isinstance(airfoils, dict) else ():
+        outline, polar, analysis = (take("airfoils", label, k) for k in ("outline", "polar", "analysis"))
+        if outline:
+            points = read_outline(path(outline, "airfoils", label, "outline"))
+            airfoil["x"], airfoil["y"] = points.T.tolist()
+        if polar:
+            paths = [path(x, "airfoils", label, "polar") for x in (polar if isinstance(polar, list) else [polar])[:50]]
+            thickness = airfoil.get("thickness") or (outline and outline_thickness(*points.T))
+            airfoil["polars"] = _polars(paths, thickness, notes)
+        elif outline and (analysis or "polars" not in merge(base, layer)["airfoils"][label]):
+            options = {"reynolds": _reynolds_range(merge(base, layer))}
+            options = {**options, **analysis} if isinstance(analysis, dict) else analysis or options
+            airfoil["polars"] = _computed(label, points, options, locate(("airfoils", label)), notes)
+        elif analysis:
+            raise InputError(f"{locate(('airfoils', label))}: `analysis` needs `outline` beside it")
+
+    own = layer.pop("assumptions", [])
+    merged = merge(base, layer)
+    merged["assumptions"] = [*base.get("assumptions", []), *(own if isinstance(own, list) else [own]), *notes]
+    return merged

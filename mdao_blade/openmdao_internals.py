@@ -1,0 +1,132 @@
+"""Every use of a private OpenMDAO name, and of the layout of its case database.
+
+``tests/test_openmdao_internals.py`` checks each against the installed version.
+"""
+
+import sqlite3
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import openmdao.api as om
+from openmdao.core.driver import Driver
+from openmdao.core.system import System
+from openmdao.utils.mpi import MPI
+from openmdao.visualization.n2_viewer.n2_viewer import _get_viewer_data
+
+
+def serial_problem(model: om.Group) -> om.Problem:
+    """A problem of this process alone, also under MPI, that writes no reports."""
+    return om.Problem(model, comm=MPI.COMM_SELF if MPI else None, reports=False)
+
+
+def difference_missing_partials(system: System) -> None:
+    """Give finite-difference partials to each component in ``system`` that declares none."""
+    for part in system.system_iter(include_self=True, typ=om.ExplicitComponent):
+        declares_later = type(part).setup_partials is not om.ExplicitComponent.setup_partials
+        exempt = isinstance(part, om.ExecComp | om.IndepVarComp) or part.matrix_free
+        if not (exempt or declares_later or part._declared_partials_patterns):
+            part.declare_partials("*", "*", method="fd", step_calc="rel_avg", minimum_step=1e-8)
+
+
+class DriverBase(Driver):  # type: ignore[misc]
+    """OpenMDAO's driver, with public names for the private parts that ours need."""
+
+    def declare_options(self) -> None:
+        """Declare a subclass's options."""
+
+    def _declare_options(self) -> None:
+        self.declare_options()
+
+    def _get_name(self) -> str:
+        return type(self).__name__
+
+    def _setup_driver(self, problem: om.Problem) -> None:
+        # Otherwise the outputs that feed no objective or constraint would be recorded stale.
+        problem.options["group_by_pre_opt_post"] = False
+        super()._setup_driver(problem)
+
+    @property
+    def problem(self) -> om.Problem:
+        return self._problem()
+
+    def metadata(self) -> tuple[dict[str, Any], ...]:
+        """Of the design variables, the objectives and the constraints."""
+        return self._designvars, self._objs, self._cons
+
+    def recorded_names(self) -> dict[str, list[str]]:
+        """The absolute names of the inputs, outputs and residuals that the options select."""
+        return self._get_vars_to_record()
+
+    def output_view(self, name: str) -> Any:
+        """A flat view of an output, through which it can be read and set."""
+        return self.problem.model._outputs._abs_get_val(name, flat=True)
+
+    def input_view(self, name: str) -> Any:
+        return self.problem.model._inputs._abs_get_val(name, flat=True)
+
+    def total_jacobian(self) -> Any:
+        """Objectives, then constraints, by design variables; in the driver's units and scale."""
+        return self._compute_totals(
+            of=[*self._objs, *self._cons], wrt=list(self._designvars), return_format="array"
+        )
+
+    def recover(self) -> None:
+        """Tidy up after an exception has cut a model run short."""
+        self._recording_iter.stack.clear()
+        self._recording_iter._norec_refcount = 0
+
+    def record_elsewhere(self, data: dict[str, Any], success: bool, message: str) -> None:
+        """Give one evaluation to the recorders that the user has attached."""
+        meta = {"name": None, "timestamp": time.perf_counter(), "success": int(success), "msg": message}
+        self._recording_iter.push((self._get_name(), self.iter_count))
+        try:
+            self._rec_mgr.record_iteration(self, data, meta)
+        finally:
+            self._recording_iter.pop()
+
+    @property
+    def has_recorders(self) -> bool:
+        return bool(self._rec_mgr._recorders)
+
+    def create_database(self, path: Path) -> None:
+        """Let a ``SqliteRecorder`` write an empty case database that describes this model."""
+        recorder = om.SqliteRecorder(path.absolute())
+        recorder.startup(self, self.problem.comm)
+        recorder.record_viewer_data(_get_viewer_data(self.problem, values=False))
+        recorder.shutdown()
+
+
+def append_cases(
+    database: sqlite3.Connection, source: str, first: int, rows: Sequence[tuple[Any, ...]]
+) -> None:
+    """Add driver cases as ``SqliteRecorder`` would, which cannot append or share a transaction.
+
+    A row holds the timestamp, success, message, and the JSON of the inputs and of the outputs.
+    """
+    numbered = list(enumerate(rows, start=first))
+    database.executemany(
+        "INSERT INTO driver_iterations(id, counter, iteration_coordinate, timestamp, success, msg,"
+        " inputs, outputs, residuals) VALUES(?, ?, ?, ?, ?, ?, ?, ?, '{}')",
+        [(n + 1, n + 1, f"rank0:{source}|{n}", *row) for n, row in numbered],
+    )
+    database.executemany(
+        "INSERT INTO global_iterations(id, record_type, rowid, source) VALUES(?, 'driver', ?, ?)",
+        [(n + 1, n + 1, source) for n, _ in numbered],
+    )
+
+
+def count_cases(database: sqlite3.Connection) -> int:
+    return int(database.execute("SELECT COUNT(*) FROM driver_iterations").fetchone()[0])
+
+
+def drop_cases(database: sqlite3.Connection, keep: int) -> None:
+    """Remove all driver cases but the first ``keep``."""
+    for table in ("driver_iterations", "global_iterations"):
+        database.execute(f"DELETE FROM {table} WHERE id > ?", (keep,))
+
+
+def stored_cases(database: sqlite3.Connection) -> Iterable[tuple[int, str, str]]:
+    """The success, message and outputs' JSON of every driver case. Nothing is unpickled."""
+    return database.execute("SELECT success, msg, outputs FROM driver_iterations ORDER BY id")

@@ -1,0 +1,99 @@
+"""Elementary functions that vectorise well, and smooth stand-ins for switches and maxima.
+
+In float64, XLA calls the C library for each sine and arc cosine, at five times the cost of the
+polynomials here. These are exact to rounding on their stated ranges.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
+# Kernels take JAX arrays, NumPy arrays and plain numbers alike.
+Array = Any
+
+
+def once(value: Array) -> Array:
+    """``value`` unchanged, but computed once however many results use it.
+
+    XLA repeats a chain of cheap operations inside each of its users, which multiplies both run
+    time and compile time. It does not repeat a division, so this divides by a one it cannot see.
+    """
+    return value / jax.lax.optimization_barrier(jnp.ones(jnp.shape(value)))
+
+
+def horner(coefficients: Sequence[Array] | Array, x: Array) -> Array:
+    """Evaluate a polynomial whose coefficients run from the constant term up."""
+    total = coefficients[-1]
+    for power in range(len(coefficients) - 2, -1, -1):
+        total = total * x + coefficients[power]
+    return total
+
+
+def _fit(function: Callable[[Array], Array], degree: int) -> list[float]:
+    """Interpolate ``function`` on [0, 1] by a polynomial in ``2x - 1``."""
+    series = Chebyshev.interpolate(lambda u: function((u + 1) / 2), degree)
+    return series.convert(kind=Polynomial).coef.tolist()
+
+
+_SINE = _fit(lambda x: np.sinc(np.sqrt(x)), 9)
+_COSINE = _fit(lambda x: np.cos(np.pi * np.sqrt(x)), 10)
+_ARCCOS = _fit(lambda x: np.arccos(x) / np.sqrt(1 - x), 16)
+
+
+@jax.custom_jvp
+def sincos(angle: Array) -> tuple[Array, Array]:
+    """Sine and cosine of an angle between -pi and pi."""
+    square = angle * angle * (2 / np.pi**2) - 1
+    return once(angle * horner(_SINE, square)), once(horner(_COSINE, square))
+
+
+@sincos.defjvp
+def _sincos_jvp(primals: Any, tangents: Any) -> Any:
+    sine, cosine = sincos(primals[0])
+    return (sine, cosine), (cosine * tangents[0], -sine * tangents[0])
+
+
+@jax.custom_jvp
+def prandtl(exponent: Array) -> Array:
+    """Prandtl's loss factor, 2/pi arccos(exp(-f)), for a positive exponent f."""
+    decay = jnp.exp(-exponent)
+    return once((2 / np.pi) * jnp.sqrt(1 - decay) * horner(_ARCCOS, 2 * decay - 1))
+
+
+@prandtl.defjvp
+def _prandtl_jvp(primals: Any, tangents: Any) -> Any:
+    decay = jnp.exp(-primals[0])
+    return prandtl(primals[0]), (2 / np.pi) * decay / jnp.sqrt(1 - decay**2) * tangents[0]
+
+
+def smoothstep(x: Array) -> Array:
+    """Rise from 0 at x = 0 to 1 at x = 1, with a continuous slope."""
+    x = jnp.clip(x, 0.0, 1.0)
+    return x * x * (3 - 2 * x)
+
+
+def soft_minimum(a: Array, b: Array) -> Array:
+    """The smaller of two positive values, rounded off: 0.05 % low where one is twice the other."""
+    return a * b / jnp.sqrt(jnp.sqrt(jnp.sqrt(a**8 + b**8)))
+
+
+def peak_weights(values: Array, sharpness: float = 1000.0) -> Array:
+    """Weights along the first axis that sum to one and single out the largest value smoothly."""
+    scale = jnp.sqrt(jnp.mean(values**2, axis=0)) + 1e-100
+    return jax.nn.softmax(sharpness * values / scale, axis=0)
+
+
+def peak(values: Array) -> Array:
+    """A smooth maximum along the first axis, less than 0.1 % below the true one."""
+    return jnp.sum(peak_weights(values) * values, axis=0)
+
+
+def peak_magnitude(values: Array) -> Array:
+    """A smooth maximum of magnitudes along the first axis, at most 0.3 % below the true one."""
+    squares = values**2 + 1e-100
+    weights = (squares / jax.lax.stop_gradient(jnp.max(squares, axis=0))) ** 128
+    return jnp.sqrt(jnp.sum(weights * squares, axis=0) / jnp.sum(weights, axis=0))
