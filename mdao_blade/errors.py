@@ -1,4 +1,4 @@
-"""The error for input that cannot be used, and the line that installs a missing extra."""
+"""The package's errors, and the line that installs a missing extra."""
 
 import importlib
 from types import ModuleType
@@ -6,6 +6,10 @@ from types import ModuleType
 
 class InputError(ValueError):
     """Bad input. The message names the file, line or key, and the cure."""
+
+
+class RunError(RuntimeError):
+    """A run was cut short from outside, as by a full disk or a dead worker. It can be resumed."""
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:

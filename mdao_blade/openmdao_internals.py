@@ -3,6 +3,7 @@
 ``tests/test_openmdao_internals.py`` checks each against the installed version.
 """
 
+import json
 import sqlite3
 import time
 from collections.abc import Iterable, Sequence
@@ -16,9 +17,13 @@ from openmdao.utils.mpi import MPI
 from openmdao.visualization.n2_viewer.n2_viewer import _get_viewer_data
 
 
+def single_process_comm() -> Any:
+    return MPI.COMM_SELF if MPI else None
+
+
 def serial_problem(model: om.Group) -> om.Problem:
     """A problem of this process alone, also under MPI, that writes no reports."""
-    return om.Problem(model, comm=MPI.COMM_SELF if MPI else None, reports=False)
+    return om.Problem(model, comm=single_process_comm(), reports=False)
 
 
 def difference_missing_partials(system: System) -> None:
@@ -55,16 +60,26 @@ class DriverBase(Driver):  # type: ignore[misc]
         """Of the design variables, the objectives and the constraints."""
         return self._designvars, self._objs, self._cons
 
-    def recorded_names(self) -> dict[str, list[str]]:
-        """The absolute names of the inputs, outputs and residuals that the options select."""
-        return self._get_vars_to_record()
+    def recorded_views(self) -> list[list[tuple[str, Any]]]:
+        """Views of the inputs and outputs to record, and of those outputs that are computed."""
+        names, model = self._get_vars_to_record(), self.problem.model
+        inputs, outputs = (
+            [
+                (name, vector._abs_get_val(name, flat=False))
+                for name in names[side]
+                if vector._contains_abs(name)
+            ]
+            for side, vector in (("input", model._inputs), ("output", model._outputs))
+        )
+        given = {meta["source"] for meta in self._designvars.values()}
+        return [inputs, outputs, [pair for pair in outputs if pair[0] not in given]]
 
     def output_view(self, name: str) -> Any:
         """A flat view of an output, through which it can be read and set."""
         return self.problem.model._outputs._abs_get_val(name, flat=True)
 
-    def input_view(self, name: str) -> Any:
-        return self.problem.model._inputs._abs_get_val(name, flat=True)
+    def output_units(self, name: str) -> str:
+        return self.problem.model._var_allprocs_abs2meta["output"][name]["units"]
 
     def total_jacobian(self) -> Any:
         """Objectives, then constraints, by design variables; in the driver's units and scale."""
@@ -77,18 +92,22 @@ class DriverBase(Driver):  # type: ignore[misc]
         self._recording_iter.stack.clear()
         self._recording_iter._norec_refcount = 0
 
-    def record_elsewhere(self, data: dict[str, Any], success: bool, message: str) -> None:
+    def record_elsewhere(self, success: int, message: str, inputs: str, outputs: str) -> None:
         """Give one evaluation to the recorders that the user has attached."""
-        meta = {"name": None, "timestamp": time.perf_counter(), "success": int(success), "msg": message}
-        self._recording_iter.push((self._get_name(), self.iter_count))
-        try:
-            self._rec_mgr.record_iteration(self, data, meta)
-        finally:
-            self._recording_iter.pop()
-
-    @property
-    def has_recorders(self) -> bool:
-        return bool(self._rec_mgr._recorders)
+        if self._rec_mgr._recorders:
+            data = {"input": json.loads(inputs), "output": json.loads(outputs), "residual": {}}
+            meta = {
+                "name": None,
+                "timestamp": time.perf_counter(),
+                "success": success,
+                "msg": message,
+            }
+            self._recording_iter.push((self._get_name(), self.iter_count))
+            try:
+                self._rec_mgr.record_iteration(self, data, meta)
+            finally:
+                self._recording_iter.pop()
+        self.iter_count += 1
 
     def create_database(self, path: Path) -> None:
         """Let a ``SqliteRecorder`` write an empty case database that describes this model."""
@@ -130,3 +149,10 @@ def drop_cases(database: sqlite3.Connection, keep: int) -> None:
 def stored_cases(database: sqlite3.Connection) -> Iterable[tuple[int, str, str]]:
     """The success, message and outputs' JSON of every driver case. Nothing is unpickled."""
     return database.execute("SELECT success, msg, outputs FROM driver_iterations ORDER BY id")
+
+
+def stored_outputs(database: sqlite3.Connection, number: int) -> str | None:
+    """The outputs' JSON of one driver case, counted from zero."""
+    query = "SELECT outputs FROM driver_iterations WHERE id = ?"
+    row = database.execute(query, (number + 1,)).fetchone() if abs(number) < 2**62 else None
+    return row[0] if row else None

@@ -43,7 +43,9 @@ def compute_polars(points: Array, analysis: Analysis) -> tuple[list[Polar], list
     polars, notes = [], []
     for reynolds in analysis.reynolds:
         if analysis.method == "xfoil":
-            polar, dropped = xfoil_polar(points, angles, reynolds, analysis.n_crit, analysis.timeout)
+            polar, dropped = xfoil_polar(
+                points, angles, reynolds, analysis.n_crit, analysis.timeout
+            )
         else:
             polar, dropped = neural_polar(points, angles, reynolds, analysis.n_crit)
         polars.append(polar)

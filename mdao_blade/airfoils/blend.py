@@ -41,7 +41,9 @@ class BlendedAirfoil:
         return neural.outline(self._parameters(weights))
 
     def _analyse(self, weights: Array, angles: Array) -> dict[str, Array]:
-        return neural.analyse(self._parameters(weights), angles, self.blend.reynolds, self.blend.n_crit)
+        return neural.analyse(
+            self._parameters(weights), angles, self.blend.reynolds, self.blend.n_crit
+        )
 
     def lift_and_log_drag(self, weights: Array, angles: Array) -> Array:
         found = self._analyse(weights, angles)

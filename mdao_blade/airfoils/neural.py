@@ -25,7 +25,9 @@ def shape_parameters(points: Array) -> Array:
     """The 18 Kulfan parameters of an outline. They are linear in its ordinates."""
     airfoil = require("aerosandbox", "airfoils", _PURPOSE).Airfoil(coordinates=np.asarray(points))
     fit = airfoil.normalize().to_kulfan_airfoil(normalize_coordinates=False)
-    return np.hstack([fit.upper_weights, fit.lower_weights, fit.leading_edge_weight, fit.TE_thickness])
+    return np.hstack(
+        [fit.upper_weights, fit.lower_weights, fit.leading_edge_weight, fit.TE_thickness]
+    )
 
 
 def _named(parameters: Array) -> dict[str, Any]:

@@ -86,7 +86,9 @@ def _structure(case: Case, assume: Callable[..., Any], notes: list[str]) -> str:
 def _shape(case: Case, assume: Callable[..., Any], notes: list[str]) -> None:
     shape, blade, radius = case.shape, case.blade, case.turbine.radius
     blended = len(master_airfoils(case) or []) > 1
-    thickness = assume("shape.thickness", "positions" if blended and shape.kind == "bezier" else "fixed")
+    thickness = assume(
+        "shape.thickness", "positions" if blended and shape.kind == "bezier" else "fixed"
+    )
     if thickness != "fixed" and not blended:
         raise InputError(
             f"shape.thickness {thickness} needs airfoils that get thinner toward the tip; use fixed"
@@ -94,15 +96,21 @@ def _shape(case: Case, assume: Callable[..., Any], notes: list[str]) -> None:
     assume("study.falling_thickness", thickness != "fixed")
     if shape.kind in ("changes", "power-law"):
         hub = case.turbine.hub_radius / radius
-        assume("shape.sections", [hub, (1 + hub) / 2, 1.0], "Control sections at root, middle, tip.")
+        assume(
+            "shape.sections", [hub, (1 + hub) / 2, 1.0], "Control sections at root, middle, tip."
+        )
     if shape.kind == "changes":
         if shape.twist_change < 0.36:
-            notes.append(f"Warning: shape.twist_change is {shape.twist_change:g} degrees, not radians.")
+            notes.append(
+                f"Warning: shape.twist_change is {shape.twist_change:g} degrees, not radians."
+            )
         return
     low, high = math.floor(min(blade.twist) - 5), math.ceil(max(blade.twist) + 5)
     bounds = assume("shape.twist_bounds", (low, high), f"Twist between {low}° and {high}°.")
     if max(np.max(np.abs(bound)) for bound in bounds) < 1:
-        notes.append(f"Warning: shape.twist_bounds {list(bounds)} are read as degrees, not radians.")
+        notes.append(
+            f"Warning: shape.twist_bounds {list(bounds)} are read as degrees, not radians."
+        )
     least, most = min(0.002 * radius, min(blade.chord)), 1.5 * max(blade.chord)
     assume("shape.chord_bounds", (least, most), f"Chord between {least:.3g} and {most:.3g} m.")
 

@@ -74,7 +74,13 @@ def _positions(case: Case, target: Array) -> tuple[dict[str, Any], Variable]:
     names, blade = master_airfoils(case) or [], case.blade
     values = [case.airfoils[name].thickness or 0.0 for name in names]
     own = [
-        np.mean([s for s, other in zip(blade.airfoil_span, blade.airfoils, strict=True) if other == name])
+        np.mean(
+            [
+                s
+                for s, other in zip(blade.airfoil_span, blade.airfoils, strict=True)
+                if other == name
+            ]
+        )
         for name in names
     ]
     if values[0] >= CYLINDER and values[0] - values[1] > 0.3:
@@ -143,7 +149,9 @@ def fit(case: Case, span: Array) -> Fit:
             share = 1 - np.log(radius) / np.log(hub)
             chord_basis = np.column_stack([1 - share, share])
             bounds = np.log(options.chord_bounds)
-            logs = _linear_fit("shape.chord_bounds", chord_basis[grid], np.log(chord[grid]), bounds, "m")
+            logs = _linear_fit(
+                "shape.chord_bounds", chord_basis[grid], np.log(chord[grid]), bounds, "m"
+            )
             ends = (np.full(2, bound) for bound in options.chord_bounds)
             chord_cp = Variable(np.clip(np.exp(logs.start), *options.chord_bounds), *ends, "m")
         else:

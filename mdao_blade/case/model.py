@@ -36,6 +36,8 @@ class Case(Section):
     shape: Shape = Shape()
     blending: Blending = Blending()
     study: Study = Study()
+    windio: str | None = Field(default=None, repr=False)
+    """The text of the windIO document behind the case, kept for export. Filled in for you."""
     assumptions: list[str] = []
     """What the readers and defaults had to assume. Filled in for you."""
 
@@ -71,8 +73,12 @@ class Case(Section):
         site = self.site
         if site.histogram:
             edges, counts = site.histogram.edges, site.histogram.frequency
-            return sum(n * (edges[i] + edges[i + 1]) / 2 for i, n in enumerate(counts)) / sum(counts)
-        return site.mean_wind or (site.weibull_scale or 0.0) * math.gamma(1 + 1 / site.weibull_shape)
+            return sum(n * (edges[i] + edges[i + 1]) / 2 for i, n in enumerate(counts)) / sum(
+                counts
+            )
+        return site.mean_wind or (site.weibull_scale or 0.0) * math.gamma(
+            1 + 1 / site.weibull_shape
+        )
 
     @property
     def has_structure(self) -> bool:

@@ -27,7 +27,7 @@ _MAX_REYNOLDS = 8  # layers in the polar table
 
 def tables(case: Case) -> "Tables":
     """The tables of ``case``, shared by all its components."""
-    return _tables(case.model_dump_json(exclude={"assumptions", "name"}))
+    return _tables(case.model_dump_json(exclude={"assumptions", "name", "windio"}))
 
 
 @lru_cache(maxsize=8)
@@ -39,7 +39,9 @@ def sampled(airfoil: Airfoil, column: str, reynolds: Array, angles: Array = ANGL
     """A coefficient on (Reynolds number, angle), linear between the airfoil's own tables."""
     rows = np.array(
         [
-            np.interp(np.degrees(angles), polar.alpha, getattr(polar, column) or [0.0] * len(polar.cl))
+            np.interp(
+                np.degrees(angles), polar.alpha, getattr(polar, column) or [0.0] * len(polar.cl)
+            )
             for polar in airfoil.polars
         ]
     )
@@ -187,7 +189,10 @@ class Tables:
 
     @cached_property
     def layup(self) -> BoxLayup | Ellipse:
-        layup, shear_modulus = self.case.structure.layup, self.case.structure.materials.shear_modulus
+        layup, shear_modulus = (
+            self.case.structure.layup,
+            self.case.structure.materials.shear_modulus,
+        )
         if self.case.structure.model == "ellipse":
             return Ellipse(self.layer("spar", 0.0), shear_modulus)
         skin = self.layer("skin", layup.skin)

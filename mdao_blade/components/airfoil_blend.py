@@ -41,7 +41,9 @@ class AirfoilBlend(CaseComponent):
         self._airfoils = {n: BlendedAirfoil(b) for n, b in self.case.blending.airfoils.items()}
         self._own = {n: a.lift_and_log_drag(a.weights, _ANGLES) for n, a in self._airfoils.items()}
         bells = np.asarray(change_bells(np.radians(_ANGLES)))
-        self._to_bells = np.linalg.solve(bells.T @ bells + 1e-6 * np.eye(len(CHANGE_ANGLES)), bells.T)
+        self._to_bells = np.linalg.solve(
+            bells.T @ bells + 1e-6 * np.eye(len(CHANGE_ANGLES)), bells.T
+        )
         count = sum(len(a.limits(a.weights)) for a in self._airfoils.values())
         limits = variables.Variable(("limit",), None, "Lift and moment limits; met if at most 0")
         extras = Extras(
@@ -49,7 +51,9 @@ class AirfoilBlend(CaseComponent):
             {"blend_weights": start},
             {"airfoil_constraint": limits},
         )
-        self.declare(["blend_weights"], ["polar_change"] + ["airfoil_constraint"] * bool(count), extras)
+        self.declare(
+            ["blend_weights"], ["polar_change"] + ["airfoil_constraint"] * bool(count), extras
+        )
 
     def setup_partials(self) -> None:
         self.declare_partials("*", "*", method="cs")

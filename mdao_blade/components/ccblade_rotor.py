@@ -21,7 +21,9 @@ class _Blended:
         self._parts = [pair for pair in zip(shares, airfoils, strict=True) if pair[0] > 0]
 
     def evaluate(self, alpha: float, reynolds: float) -> tuple[float, float]:
-        lift, drag = sum(w * np.ravel(airfoil.evaluate(alpha, reynolds)) for w, airfoil in self._parts)
+        lift, drag = sum(
+            w * np.ravel(airfoil.evaluate(alpha, reynolds)) for w, airfoil in self._parts
+        )
         return lift, drag
 
 
@@ -89,7 +91,9 @@ class CCBladeRotor(BemRotor):
         rows = []
         for point in zip(*(x[name] for name in OPERATING_POINT), strict=True):
             found = [solver.distributedAeroLoads(*point, azimuth)[0] for azimuth in azimuths]
-            fields = [(f["Np"], f["Tp"], f["alpha"], f["W"] * f["Cl"] * x["chord"] / 2) for f in found]
+            fields = [
+                (f["Np"], f["Tp"], f["alpha"], f["W"] * f["Cl"] * x["chord"] / 2) for f in found
+            ]
             rows.append(np.mean(fields, axis=0))
         normal, tangential, *flow = np.swapaxes(rows, 0, 1)
         if not np.isfinite(normal.sum() + tangential.sum()):
@@ -114,4 +118,6 @@ class CCBladeRotor(BemRotor):
         moved = {name: self._shares({**x, name: x[name] + _STEP}) for name in x}
         for output, name, apart in self.pairs():
             slope = (moved[name][output] - here[output]) / _STEP
-            partials[output, name] = np.ravel(slope.sum(-1) if output in TOTALS and not apart else slope)
+            partials[output, name] = np.ravel(
+                slope.sum(-1) if output in TOTALS and not apart else slope
+            )

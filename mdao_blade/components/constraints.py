@@ -183,7 +183,9 @@ class Constraints(KernelComponent):
             limits |= _design_limits(self.tables, baseline)
         missing = [] if self.case.has_structure else ["blade_mass"]
         rules = {f"{name}_constraint": RULES[name] for name in limits}
-        uses = {n: [i for i in rule.inputs.split() if i not in missing] for n, rule in rules.items()}
+        uses = {
+            n: [i for i in rule.inputs.split() if i not in missing] for n, rule in rules.items()
+        }
         dense = {"gap": ("chord", "relative_thickness", "twist")}
         spread = [name for rule in rules.values() for name in dense.get(rule.axes, ())]
         return Plan(

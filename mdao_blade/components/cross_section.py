@@ -94,7 +94,14 @@ class TableSection(KernelComponent):
         uses = dict.fromkeys(PROPERTIES, []) | dict.fromkeys(BENDING[3:], SHAPE)
         return Plan(
             _tabulated,
-            (self.tables.outlines, mass.mean(axis=1), flap, edge, twist, skin.modulus / skin.density),
+            (
+                self.tables.outlines,
+                mass.mean(axis=1),
+                flap,
+                edge,
+                twist,
+                skin.modulus / skin.density,
+            ),
             inputs=[*SHAPE, "twist", "rotor_radius"],
             outputs=[*PROPERTIES, "blade_mass"],
             summed={"blade_mass": "element"},

@@ -63,7 +63,12 @@ class DesignLoads:
             beam, outlines, _, shear_modulus = constants[1]
             blade = structure_of(constants[1], x | detailed_section.section(constants[0], x))
             reference = strength.flatten(strength.references(beam, outlines, blade, shear_modulus))
-            return reference, blade.mass, blade.web_area, *load_cases.influence(beam, outlines, blade)
+            return (
+                reference,
+                blade.mass,
+                blade.web_area,
+                *load_cases.influence(beam, outlines, blade),
+            )
 
         constants = (detailed_section.detailed_layup(tables), response_constants(tables))
         self._flying = Kernel("the turbulent load cases", flying, tables.aero, names)
@@ -102,7 +107,10 @@ class DesignLoads:
             wind = wind._replace(scale=wind.scale / gamma(1 + 1 / wind.shape))
         edges = np.linspace(control.cut_in, control.cut_out, load_cases.FATIGUE_CASES + 1)
         share = np.diff(jax.vmap(wind.below)(edges))
-        detailed, materials = structure.detailed, (structure.materials.spar, structure.materials.skin)
+        detailed, materials = (
+            structure.detailed,
+            (structure.materials.spar, structure.materials.skin),
+        )
         return Fatigue(
             repeats=share * detailed.life * HOURS * 3600 / detailed.duration,
             ultimate_strain=strength.by_spot(

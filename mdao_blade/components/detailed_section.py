@@ -35,7 +35,9 @@ def laminate_variable(tables: Tables) -> Variable:
     inner = slice(laminates.ROOT_STATIONS)
     bolted = np.append(0.008 * height[0], face[inner][1:])  # room for the root's bolts
     lower = np.concatenate([2 * face, *[face] * 4, bolted])
-    upper = np.concatenate([*np.outer([0.03, 0.15, 0.02, 0.04, 0.04], height), 0.04 * height[inner]])
+    upper = np.concatenate(
+        [*np.outer([0.03, 0.15, 0.02, 0.04, 0.04], height), 0.04 * height[inner]]
+    )
     upper = np.maximum(upper, 4 * lower)
     return Variable(np.maximum(upper / 4, lower), lower, upper, "m")
 

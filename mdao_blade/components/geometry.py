@@ -91,6 +91,9 @@ class TableGeometry(KernelComponent):
             inputs=["rotor_radius", *_COLUMNS],
             outputs=OUTPUTS,
             dense=_COLUMNS,
-            uses={**_SCALED, **{out: [col] for out, col in zip(OUTPUTS[2:], _COLUMNS, strict=False)}},
+            uses={
+                **_SCALED,
+                **{out: [col] for out, col in zip(OUTPUTS[2:], _COLUMNS, strict=False)},
+            },
             extras=Extras(defaults=dict(zip(_COLUMNS, columns, strict=True))),
         )

@@ -85,7 +85,9 @@ class BladeGroup(om.Group):
 
         case, baseline = self.options["case"], self.options["baseline"] or {}
         defaults = default_inputs(tables(case))
-        defaults |= {name: baseline[name] for name in ("laminates", "load_factors") if name in baseline}
+        defaults |= {
+            name: baseline[name] for name in ("laminates", "load_factors") if name in baseline
+        }
         for name in sorted((read - made) & defaults.keys()):
             axes, units, _ = VARIABLES[name]
             shape = [sizes(tables(case)).get(axis, np.size(defaults[name])) for axis in axes]
@@ -139,7 +141,9 @@ def outputs_of(problem: om.Problem) -> dict[str, Array]:
     """Every promoted output and input of a solved model, in the standard units."""
     names = {**interface(problem.model, "input"), **interface(problem.model, "output")}
     return {
-        name: np.array(problem.get_val(name, units=VARIABLES[name].units if meta["units"] else None))
+        name: np.array(
+            problem.get_val(name, units=VARIABLES[name].units if meta["units"] else None)
+        )
         if name in VARIABLES
         else np.array(problem.get_val(name))
         for name, meta in names.items()

@@ -6,7 +6,7 @@ import numpy as np
 
 from mdao_blade.case.tables import Tables
 from mdao_blade.components.cross_section import BENDING, SHAPE, bending_of
-from mdao_blade.components.kernel import Extras, KernelComponent, Plan, Values
+from mdao_blade.components.kernel import KernelComponent, Plan, Values
 from mdao_blade.physics import strength
 from mdao_blade.physics.beam import Loading
 from mdao_blade.physics.strength import Allowables, Structure

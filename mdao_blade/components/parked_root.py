@@ -22,7 +22,11 @@ class ParkedRoot(KernelComponent):
         assert check
         return Plan(
             _stress,
-            (check.force_coefficient * check.wind**2 / 2, self.tables.stations.radius[0], check.skin),
+            (
+                check.force_coefficient * check.wind**2 / 2,
+                self.tables.stations.radius[0],
+                check.skin,
+            ),
             inputs=[*SHAPE, "rotor_radius", "air_density"],
             outputs=["parked_root_stress"],
             dense=tuple(SHAPE),

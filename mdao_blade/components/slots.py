@@ -50,7 +50,9 @@ SLOTS = {
 }
 
 
-def default_components(case: Case, own_blade: bool, best_twist: bool) -> dict[str, type[CaseComponent]]:
+def default_components(
+    case: Case, own_blade: bool, best_twist: bool
+) -> dict[str, type[CaseComponent]]:
     """The class in each slot that the case uses."""
     structure, model = case.structure, case.structure.model
     detailed = model == "detailed"
@@ -59,7 +61,9 @@ def default_components(case: Case, own_blade: bool, best_twist: bool) -> dict[st
     chosen: dict[str, Any] = {
         "twist_design": best_twist and BestTwist,
         "airfoils": case.blending.optimize and not own_blade and AirfoilBlend,
-        "geometry": TableGeometry if own_blade or case.shape.kind == "table" else ControlPointGeometry,
+        "geometry": TableGeometry
+        if own_blade or case.shape.kind == "table"
+        else ControlPointGeometry,
         "control": ControlSchedule,
         "rotor": CCBladeRotor if case.rotor.model == "ccblade" else BemRotor,
         "annual_energy": AnnualEnergy,
@@ -98,6 +102,8 @@ def check_replacement(
                 problems.append(f"has the {side} '{name}' with shape {given['shape']}, not {shape}")
             both = units is not None and given["units"] is not None
             if not (is_compatible(units, given["units"]) if both else units == given["units"]):
-                problems.append(f"has the {side} '{name}' in units of {given['units']}, not {units}")
+                problems.append(
+                    f"has the {side} '{name}' in units of {given['units']}, not {units}"
+                )
     if problems:
         raise InputError(f"{type(system).__name__}, in the slot '{slot}', {'; '.join(problems)}")

@@ -26,10 +26,15 @@ class Deck:
         self.entries = [
             (at, _normal(match[2]), match[1])
             for at, line in enumerate(lines)
-            if not line.text.lstrip().startswith(("!", "#", "--", "==")) and (match := _ENTRY.match(line.text))
+            if not line.text.lstrip().startswith(("!", "#", "--", "=="))
+            and (match := _ENTRY.match(line.text))
         ]
         self._found: dict[str, tuple[int, str]] = {}
-        for at, key, value in self.entries:  # a title may look like an entry; a real one replaces it
+        for (
+            at,
+            key,
+            value,
+        ) in self.entries:  # a title may look like an entry; a real one replaces it
             if key not in self._found or self._found[key][0] < 2:
                 self._found[key] = (at, value)
 
@@ -93,7 +98,9 @@ class Deck:
         for at, line in enumerate(self.lines):
             names = line.text.lower().replace(";", " ").replace(",", " ").split()
             if names and names[0] == first_column.lower():
-                below = [x for x in self.lines[at + 1 :] if cells(x.text) and x.text.strip()[0] != "("]
+                below = [
+                    x for x in self.lines[at + 1 :] if cells(x.text) and x.text.strip()[0] != "("
+                ]
                 if len(below) < count:
                     raise self.lines[-1].error(f"the file ends after {len(below)} of {count} rows")
                 return names, below[:count]
@@ -113,7 +120,11 @@ def check_stations(rows: list[Line], position: list[float], **positive: list[flo
     """Refuse stations out of order, and entries that are not positive."""
     for at, row in enumerate(rows):
         if at and position[at] <= position[at - 1]:
-            raise row.error(f"stations must run outward, but {position[at]:g} follows {position[at - 1]:g}")
+            raise row.error(
+                f"stations must run outward, but {position[at]:g} follows {position[at - 1]:g}"
+            )
         for name, values in positive.items():
             if values[at] <= 0:
-                raise row.error(f"the {name.replace('_', ' ')} must be positive, not {values[at]:g}")
+                raise row.error(
+                    f"the {name.replace('_', ' ')} must be positive, not {values[at]:g}"
+                )

@@ -36,12 +36,11 @@ def _find(name: str, folder: Path, source: str | None = None) -> Path:
     return Path(name)
 
 
-class Source:
+class _Source:
     """The keys of a case before validation, and the documents that they came from."""
 
     def __init__(self, name: str) -> None:
         self.name, self.documents = name, list[Document]()
-        self.windio: Document | None = None
         self.keys = self._read(_find(name, Path()))
 
     def _read(self, path: Path) -> Keys:
@@ -58,13 +57,14 @@ class Source:
                 )
         document = Document(read_text(path), str(path))
         if is_windio(document.data):
-            self.windio = document
             return read_windio(document)
         if not isinstance(document.data, dict):
             raise InputError(f"{path}, line 1: a case file must hold keys; see `mdao-blade init`")
         self.documents.append(document)
         if len(self.documents) > MAX_BASES:
-            raise InputError(f"{document.place(['base'])}: over {MAX_BASES} bases; is there a cycle?")
+            raise InputError(
+                f"{document.place(['base'])}: over {MAX_BASES} bases; is there a cycle?"
+            )
         layer = copy.deepcopy(document.data)
         name = layer.pop("base", None)
         base = self._read(_find(str(name), path.parent, document.place(["base"]))) if name else {}
@@ -82,16 +82,12 @@ def _case(keys: Keys, overrides: Mapping[str, Any], place: Any) -> Case:
 
     def locate(path: tuple[Any, ...]) -> str:
         name = ".".join(map(str, path))
-        given = [key for key in overrides if name and (name.startswith(key) or key.startswith(name))]
+        given = [
+            key for key in overrides if name and (name.startswith(key) or key.startswith(name))
+        ]
         return f"--set {given[0]}" if given else place(path)
 
     return complete(validate(with_files(changes, keys, Path(), locate), locate))
-
-
-def load_with_source(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> tuple[Case, str | None]:
-    """The case, and the text of the windIO document behind it, if there is one."""
-    source = Source(os.fspath(name))
-    return _case(source.keys, overrides, source.place), source.windio.text if source.windio else None
 
 
 def load_case(
@@ -104,4 +100,13 @@ def load_case(
     """
     if isinstance(source, Case):
         return _case(source.model_dump(), overrides or {}, lambda _: source.name)
-    return load_with_source(source, overrides or {})[0]
+    found = _Source(os.fspath(source))
+    return _case(found.keys, overrides or {}, found.place)
+
+
+def built_in_as_given(name: str) -> Case:
+    """A built-in case before its defaults are filled in."""
+    if name.lower() not in BUILT_IN:
+        raise InputError(f"{name} is not a built-in case; those are {', '.join(BUILT_IN)}")
+    found = _Source(name)
+    return validate(found.keys, found.place)

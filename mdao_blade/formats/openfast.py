@@ -27,11 +27,15 @@ def read_elastodyn_blade(path: Path) -> Keys:
     """The key `structure.table`, with the file's adjustment factors applied."""
     deck = Deck.read(path)
     names = ["BlFract", "StrcTwst", "BMassDen", "FlpStff", "EdgStff"]
-    (span, twist, mass, flap, edge), rows = deck.columns(names, deck.count("NBlInpSt", MAX_STATIONS))
+    (span, twist, mass, flap, edge), rows = deck.columns(
+        names, deck.count("NBlInpSt", MAX_STATIONS)
+    )
     check_stations(rows, span, mass=mass, flap_stiffness=flap, edge_stiffness=edge)
     columns = {"mass": (mass, "AdjBlMs"), "flap_stiffness": (flap, "AdjFlSt")}
     columns["edge_stiffness"] = (edge, "AdjEdSt")
-    scaled = {k: [v * deck.positive(name, 1.0) for v in values] for k, (values, name) in columns.items()}
+    scaled = {
+        k: [v * deck.positive(name, 1.0) for v in values] for k, (values, name) in columns.items()
+    }
     return {"span": span, "twist": twist, **scaled}
 
 
@@ -50,10 +54,14 @@ def _blade(aero: Deck) -> tuple[Keys, list[float], list[Line]]:
     paths = aero.files("AFNames", aero.count("NumAFfiles", MAX_AIRFOILS))
     deck = Deck.read(aero.file("ADBlFile1"))
     names = ["BlSpn", "BlCrvAC", "BlSwpAC", "BlTwist", "BlChord", "BlAFID"]
-    (span, bend, sweep, twist, chord, numbers), rows = deck.columns(names, deck.count("NumBlNds", MAX_STATIONS))
+    (span, bend, sweep, twist, chord, numbers), rows = deck.columns(
+        names, deck.count("NumBlNds", MAX_STATIONS)
+    )
     check_stations(rows, span, chord=chord)
     used = airfoil_names(rows, numbers, paths)
-    alfa, lift, drag = (aero.count(f"InCol_{n}", 20, i + 1) - 1 for i, n in enumerate(["Alfa", "Cl", "Cd"]))
+    alfa, lift, drag = (
+        aero.count(f"InCol_{n}", 20, i + 1) - 1 for i, n in enumerate(["Alfa", "Cl", "Cd"])
+    )
     moment = int(aero.number("InCol_Cm", 0))
     airfoils, notes = {}, ["Sweep is ignored."] if any(sweep) else []
     for name, number in dict(zip(used, numbers, strict=True)).items():
@@ -66,14 +74,24 @@ def _blade(aero: Deck) -> tuple[Keys, list[float], list[Line]]:
         if (points := aerodyn_outline(Deck.read(path))) is not None:
             airfoils[name] |= dict(zip("xy", points.T.tolist(), strict=True))
         notes += found.notes
-    blade = {"chord": chord, "twist": twist, "prebend": bend if any(bend) else None, "airfoils": used}
+    blade = {
+        "chord": chord,
+        "twist": twist,
+        "prebend": bend if any(bend) else None,
+        "airfoils": used,
+    }
     return {"blade": blade, "airfoils": airfoils, "assumptions": notes}, span, rows
 
 
 def _find_elastodyn(path: Path, length: float) -> Deck | None:
     """The ElastoDyn file with a blade of this length: beside ``path``, or one folder away."""
     folder = path.absolute().parent
-    for root, pattern in ((folder, "*"), (folder, "*/*"), (folder.parent, "*"), (folder.parent, "*/*")):
+    for root, pattern in (
+        (folder, "*"),
+        (folder, "*/*"),
+        (folder.parent, "*"),
+        (folder.parent, "*/*"),
+    ):
         found = []
         for other in sorted(islice(root.glob(pattern), 2000)):
             if other.suffix.lower() in (".dat", ".ipt", ".inp") and other.is_file():
@@ -93,7 +111,11 @@ def _find_elastodyn(path: Path, length: float) -> Deck | None:
 def _turbine(elasto: Deck) -> Keys:
     radius, overhang = elasto.positive("TipRad"), elasto.number("OverHang", 0)
     tilt = elasto.number("ShftTilt")
-    height = elasto.number("TowerHt") + elasto.number("Twr2Shft") + overhang * math.sin(math.radians(tilt))
+    height = (
+        elasto.number("TowerHt")
+        + elasto.number("Twr2Shft")
+        + overhang * math.sin(math.radians(tilt))
+    )
     return {
         "radius": radius,
         "hub_radius": max(elasto.number("HubRad"), 1e-3 * radius),
@@ -107,7 +129,7 @@ def _turbine(elasto: Deck) -> Keys:
 
 def tip_clearance(turbine: Keys, overhang: float, prebend: float) -> float | None:
     """From an upwind rotor's tip to a tower whose radius is 0.03 of the rotor's."""
-    tilt, radius = math.radians(turbine["tilt"]), turbine["radius"]
+    tilt, radius = math.radians(turbine.get("tilt", 0.0)), turbine["radius"]
     lean = math.sin(tilt + math.radians(turbine["cone"]))
     clearance = overhang * math.cos(tilt) + radius * (lean - 0.03) - prebend
     return round(clearance, 2) if clearance > 0.02 * radius else None
@@ -158,7 +180,13 @@ def read_openfast(deck: Deck) -> Keys:
     aero = Deck.read(deck.file("AeroFile")) if main else deck
     keys, span, rows = _blade(aero)
     stored = stored_settings("\n".join(line.text for line in aero.lines), str(path))
-    elasto = Deck.read(deck.file("EDFile")) if main else None if stored else _find_elastodyn(path, span[-1])
+    elasto = (
+        Deck.read(deck.file("EDFile"))
+        if main
+        else None
+        if stored
+        else _find_elastodyn(path, span[-1])
+    )
     servo = Deck.read(deck.file("ServoFile")) if main and deck.number("CompServo", 0) > 0 else None
     if elasto:
         stored = {k: v for k, v in stored.items() if k != "turbine"}

@@ -16,7 +16,9 @@ def _loop_from_tail(points: Array) -> Array:
     x = (points[:, 0] - points[:, 0].min()) / np.ptp(points[:, 0])
     jump = int(np.argmax(np.abs(np.diff(x)))) + 1
     if abs(x[jump] - x[jump - 1]) > 0.9:  # two sides, each listed in the same direction
-        sides = [side if side[0, 0] < side[-1, 0] else side[::-1] for side in np.split(points, [jump])]
+        sides = [
+            side if side[0, 0] < side[-1, 0] else side[::-1] for side in np.split(points, [jump])
+        ]
         return np.vstack([sides[0][::-1], sides[1]])
     if x[0] < 0.1 and x[-1] < 0.1:  # a loop from the nose
         tail = np.flatnonzero(x > 1 - 1e-9)
@@ -35,7 +37,9 @@ def selig_order(points: Array, source: str) -> Array:
     x, y = ((points - shift) / chord).T
     area = np.sum(x * np.roll(y, -1) - np.roll(x, -1) * y) / 2
     if min(x[0], x[-1]) < 0.9:
-        raise InputError(f"{source}: the outline does not return to its trailing edge; is it cut short?")
+        raise InputError(
+            f"{source}: the outline does not return to its trailing edge; is it cut short?"
+        )
     if not 0.002 < abs(area) < 0.9 or np.abs(np.diff(x)).sum() > 2.2:
         raise InputError(f"{source}: these points are not one loop around an airfoil, with x first")
     return np.column_stack([x, y])[:: 1 if area > 0 else -1]
@@ -78,7 +82,9 @@ def read_outline(path: Path) -> Array:
         numeric = [to_number(cell) is not None for cell in found_cells]
         if rows and "camber" in line.text.lower():  # airfoiltools lists the camber line after it
             break
-        if (len(numeric) >= 2 and all(numeric)) or (rows and any(numeric[:2]) and len(numeric) <= 3):
+        if (len(numeric) >= 2 and all(numeric)) or (
+            rows and any(numeric[:2]) and len(numeric) <= 3
+        ):
             rows.append(line)
         elif not rows and len(found_cells) == 2:
             swapped = [cell[:1].lower() for cell in found_cells] == ["y", "x"]
@@ -87,5 +93,7 @@ def read_outline(path: Path) -> Array:
         if points[0].sum() == len(points) - 1:
             points = points[1:]
         elif points[0].min() > 2 * np.abs(points[1:]).max():
-            raise rows[0].error(f"{points[0].sum():g} points are announced, but {len(points) - 1} follow")
+            raise rows[0].error(
+                f"{points[0].sum():g} points are announced, but {len(points) - 1} follow"
+            )
     return selig_order(points, lines[-1].place)

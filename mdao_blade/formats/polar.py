@@ -15,7 +15,12 @@ from mdao_blade.formats.text import Line, cells, leading_numbers, read_lines, to
 
 Columns = tuple[int, int, int, int | None]  # of angle, lift, drag and moment
 
-_NAMES = (r"alpha|alfa|aoa|angle|α|a$", r"c_?l$|c_?l[\W_]|lift", r"c_?d$|c_?d[\W_]|drag", r"c_?m|moment")
+_NAMES = (
+    r"alpha|alfa|aoa|angle|α|a$",
+    r"c_?l$|c_?l[\W_]|lift",
+    r"c_?d$|c_?d[\W_]|drag",
+    r"c_?m|moment",
+)
 _REYNOLDS = re.compile(
     r"\b(?:re\s*=|reynolds(?: number)?\W*?)\s*(\d+(?:[.,]\d+)?)\s*(?:[ed]\s*([+-]?\d{1,2}))?", re.I
 )
@@ -174,14 +179,20 @@ def _table(block: _Block, notes: list[str]) -> Polar:
     reach, spread = np.abs(table[:, 0]).max(), np.ptp(table[:, 0])
     if 0 < reach < 3.15 and (spread > 6.2 or np.ptp(table[:, 1]) > 0.5 * spread):
         table[:, 0] = np.clip(np.degrees(table[:, 0]), -180, 180)
-        notes.append(f"The angles in {rows[0].path.name} are radians; they were converted to degrees.")
+        notes.append(
+            f"The angles in {rows[0].path.name} are radians; they were converted to degrees."
+        )
     for row, (angle, lift, drag) in zip(rows, table[:, :3], strict=True):
         if abs(angle) > 180.5 or drag < -1e-3 or max(abs(lift), drag) > 10:
-            raise row.error("expected an angle within ±180 degrees, then lift, then a positive drag")
+            raise row.error(
+                "expected an angle within ±180 degrees, then lift, then a positive drag"
+            )
     repeated = np.flatnonzero(np.diff(table[:, 0]) < 1e-9)
     for at in repeated:
         first, second = table[at], table[at + 1]
-        if abs(first[1] - second[1]) > 0.02 or not math.isclose(*table[at : at + 2, 2], rel_tol=0.05, abs_tol=1e-3):
+        if abs(first[1] - second[1]) > 0.02 or not math.isclose(
+            *table[at : at + 2, 2], rel_tol=0.05, abs_tol=1e-3
+        ):
             raise rows[at].error(
                 f"the angle {first[0]:g} has other values on line {rows[at + 1].number}; remove one"
             )
@@ -195,7 +206,9 @@ def read_polars(path: Path, columns: Columns | None = None) -> PolarFile:
     """The tables of a polar file as read: sorted and in degrees, but not extended."""
     lines = read_lines(path)
     deck, opening = Deck(lines), " ".join(line.text for line in lines[:12]).lower()
-    old = [i for i, line in enumerate(lines[:12]) if "number of airfoil tables" in line.text.lower()]
+    old = [
+        i for i, line in enumerate(lines[:12]) if "number of airfoil tables" in line.text.lower()
+    ]
     qblade = [x for x in lines[:40] if x.text.strip().upper().startswith("REYNOLDS")]
     blocks, thickness = _hawc2(lines)
     if blocks:

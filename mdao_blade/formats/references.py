@@ -56,7 +56,9 @@ def _reynolds_range(keys: Keys) -> list[float]:
     try:
         chords, control = keys["blade"]["chord"], keys.get("control", {})
         by_rpm = (control.get("max_rpm") or 0) * 0.1047 * keys["turbine"]["radius"]
-        typical = 0.6 * (by_rpm or control.get("max_tip_speed") or 80) * chords[len(chords) // 2] / 1.5e-5
+        typical = (
+            0.6 * (by_rpm or control.get("max_tip_speed") or 80) * chords[len(chords) // 2] / 1.5e-5
+        )
     except (KeyError, TypeError, IndexError, AttributeError):
         typical = 1e6
     return [float(f"{typical * factor:.2g}") for factor in (0.2, 0.5, 1, 2)]
@@ -77,11 +79,15 @@ def with_files(layer: Keys, base: Keys, folder: Path, locate: Locate) -> Keys:
 
     if name := take("blade", "file"):
         known = merge(base, layer).get("turbine")
-        table = read_blade_table(path(name, "blade", "file"), known if isinstance(known, dict) else {})
+        table = read_blade_table(
+            path(name, "blade", "file"), known if isinstance(known, dict) else {}
+        )
         layer = merge(table, layer)
     if name := take("site", "file"):
         column = take("site", "column")
-        layer["site"]["histogram"], note = read_site(path(name, "site", "file"), column and str(column))
+        layer["site"]["histogram"], note = read_site(
+            path(name, "site", "file"), column and str(column)
+        )
         notes.append(note)
     if name := take("structure", "file"):
         layer["structure"]["table"] = read_elastodyn_blade(path(name, "structure", "file"))
@@ -91,22 +97,33 @@ def with_files(layer: Keys, base: Keys, folder: Path, locate: Locate) -> Keys:
     if isinstance(airfoils, dict) and len(airfoils) > MAX_AIRFOILS:
         raise InputError(f"{locate(('airfoils',))}: the limit is {MAX_AIRFOILS} airfoils")
     for label, airfoil in airfoils.items() if isinstance(airfoils, dict) else ():
-        outline, polar, analysis = (take("airfoils", label, k) for k in ("outline", "polar", "analysis"))
+        outline, polar, analysis = (
+            take("airfoils", label, k) for k in ("outline", "polar", "analysis")
+        )
         if outline:
             points = read_outline(path(outline, "airfoils", label, "outline"))
             airfoil["x"], airfoil["y"] = points.T.tolist()
         if polar:
-            paths = [path(x, "airfoils", label, "polar") for x in (polar if isinstance(polar, list) else [polar])[:50]]
+            paths = [
+                path(x, "airfoils", label, "polar")
+                for x in (polar if isinstance(polar, list) else [polar])[:50]
+            ]
             thickness = airfoil.get("thickness") or (outline and outline_thickness(*points.T))
             airfoil["polars"] = _polars(paths, thickness, notes)
         elif outline and (analysis or "polars" not in merge(base, layer)["airfoils"][label]):
             options = {"reynolds": _reynolds_range(merge(base, layer))}
             options = {**options, **analysis} if isinstance(analysis, dict) else analysis or options
-            airfoil["polars"] = _computed(label, points, options, locate(("airfoils", label)), notes)
+            airfoil["polars"] = _computed(
+                label, points, options, locate(("airfoils", label)), notes
+            )
         elif analysis:
             raise InputError(f"{locate(('airfoils', label))}: `analysis` needs `outline` beside it")
 
     own = layer.pop("assumptions", [])
     merged = merge(base, layer)
-    merged["assumptions"] = [*base.get("assumptions", []), *(own if isinstance(own, list) else [own]), *notes]
+    merged["assumptions"] = [
+        *base.get("assumptions", []),
+        *(own if isinstance(own, list) else [own]),
+        *notes,
+    ]
     return merged

@@ -53,7 +53,9 @@ class _Column(NamedTuple):
 
 def _column(place: int, title: str) -> _Column:
     words = re.sub(r"[_\s]+", " ", title.lower().lstrip("# ")).strip()
-    match = re.fullmatch(r"(.*?) ?(?:[(\[](.*)[)\]]| (mm|cm|m|ft|deg|rad|m s|m/s|kmh|mph|knots|%))", words)
+    match = re.fullmatch(
+        r"(.*?) ?(?:[(\[](.*)[)\]]| (mm|cm|m|ft|deg|rad|m s|m/s|kmh|mph|knots|%))", words
+    )
     name, unit = (match[1], match[2] or match[3]) if match else (words, "")
     return _Column(place, title, name, _UNITS.get((unit or "").strip(), 1.0))
 
@@ -71,7 +73,9 @@ class _Table:
                     continue
                 if accept(self):
                     body = (x for x in lines[at + 1 :] if not x.text.startswith("#"))
-                    self.rows = [(x, split(x.text, separator)) for x in body if x.text != self.header.text]
+                    self.rows = [
+                        (x, split(x.text, separator)) for x in body if x.text != self.header.text
+                    ]
                     first = self.rows[0][1] if self.rows else []
                     if first and all(to_number(cell) is None for cell in first) and len(first) > 1:
                         self._take_units(self.rows.pop(0)[1])
@@ -90,7 +94,9 @@ class _Table:
     def texts(self, column: _Column) -> list[str]:
         for line, row in self.rows:
             if any(row[len(self.columns) :]):
-                raise line.error("the row has more cells than the header; is a decimal comma unquoted?")
+                raise line.error(
+                    "the row has more cells than the header; is a decimal comma unquoted?"
+                )
         return ["".join(row[column.place : column.place + 1]) for _, row in self.rows]
 
     def numbers(self, column: _Column) -> list[float]:
@@ -105,7 +111,9 @@ def read_blade_table(path: Path, turbine: Keys) -> Keys:
         lambda t: t.matching(_BLADE["twist"]) and t.matching("c|chord|c/r"),
         "radius (or r/R, or span), chord, twist and airfoil",
     )
-    found = {name: match[0] for name, pattern in _BLADE.items() if (match := table.matching(pattern))}
+    found = {
+        name: match[0] for name, pattern in _BLADE.items() if (match := table.matching(pattern))
+    }
     position = next((name for name in ("radius", "r/R", "span") if name in found), None)
     if position is None or "airfoil" not in found:
         raise table.header.error("the table needs the columns radius (or r/R, or span) and airfoil")
@@ -123,7 +131,9 @@ def read_blade_table(path: Path, turbine: Keys) -> Keys:
         span = (span - hub) / max(radius - hub, 1e-9)
     for line, value in zip(lines, span, strict=True):
         if not -1e-6 <= value <= 1 + 1e-6:
-            raise line.error("this station lies outside the blade, from turbine.hub_radius to radius")
+            raise line.error(
+                "this station lies outside the blade, from turbine.hub_radius to radius"
+            )
     span = np.clip(span, 0, 1)
     names = [text.removeprefix("'") for text in table.texts(found["airfoil"])]
     thickness = data.get("thickness")

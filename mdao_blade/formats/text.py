@@ -2,11 +2,13 @@
 
 import codecs
 import csv
+import io
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mdao_blade.errors import InputError
 
@@ -99,7 +101,10 @@ def split(text: str, separator: str) -> list[str]:
     """The cells of one row, empty ones included. A space stands for any run of white space."""
     if separator == " ":
         return [token.strip('"') for token in re.findall(r'"[^"]*"|\S+', text)]
-    return [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))]
+    return [
+        cell.strip()
+        for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    ]
 
 
 def cells(text: str) -> list[str]:
@@ -108,7 +113,9 @@ def cells(text: str) -> list[str]:
     words = text.split()
     decimal_commas = len(words) > 1 and all(to_number(word) is not None for word in words)
     separator = next((mark for mark in ";|" if mark in text), " " if decimal_commas else ",")
-    found = [word for cell in split(text, separator) for word in cell.split() or [""]] if text else []
+    found = (
+        [word for cell in split(text, separator) for word in cell.split() or [""]] if text else []
+    )
     while found and not found[-1]:
         found.pop()
     return found[next((i for i, cell in enumerate(found) if cell), 0) :]
@@ -146,6 +153,13 @@ def resolve(name: str, folder: Path, source: str) -> Path:
     raise InputError(f"{source}: there is no file {name[:300]!r} in {folder}; correct the path")
 
 
-def as_text(value: str) -> str:
-    """A CSV cell that a spreadsheet will not take for a formula."""
-    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """A CSV table in which a spreadsheet takes no text for a formula."""
+
+    def safe(cell: Any) -> Any:
+        formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if formula else cell
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(safe, row) for row in (header, *rows))
+    return text.getvalue()

@@ -47,7 +47,9 @@ class _Node:
             return default
         if isinstance(self.value, int | float) and abs(self.value) < 1e300:
             return self.value * factor
-        raise self.error(f"must be a finite number, not {str(self.value)[:40]}" if self else "is missing")
+        raise self.error(
+            f"must be a finite number, not {str(self.value)[:40]}" if self else "is missing"
+        )
 
     def numbers(self) -> Array:
         return np.array([item.number() for item in self.items()])
@@ -66,11 +68,16 @@ class _Node:
 
 
 def is_windio(data: Any) -> bool:
-    return isinstance(data, dict) and bool({"components", "windIO_version", "assembly"} & data.keys())
+    return isinstance(data, dict) and bool(
+        {"components", "windIO_version", "assembly"} & data.keys()
+    )
 
 
 def _polar(table: _Node, old: bool) -> Keys:
-    (angles, lift), drag = table["c_l" if old else "cl"].curve(), table["c_d" if old else "cd"].curve()
+    (angles, lift), drag = (
+        table["c_l" if old else "cl"].curve(),
+        table["c_d" if old else "cd"].curve(),
+    )
     moment = table["c_m" if old else "cm"]
     grid = np.union1d(angles, drag[0])
     return {
@@ -115,7 +122,9 @@ def _placements(shape: _Node, old: bool, notes: list[str]) -> list[tuple[float, 
             options = item["configuration"].items() if item["configuration"] else [None]
             weights = item["weight"].numbers() if item["weight"] else [1.0]
             if np.count_nonzero(weights) > 1:
-                notes.append(f"{item['name'].value} uses only its configuration of greatest weight.")
+                notes.append(
+                    f"{item['name'].value} uses only its configuration of greatest weight."
+                )
             best = options[min(int(np.argmax(weights)), len(options) - 1)]
             placed.append((item["spanwise_position"].number(), item["name"], best and best.value))
     for before, after in zip(placed, placed[1:], strict=False):
@@ -129,7 +138,11 @@ def _blade(root: _Node, old: bool, notes: list[str]) -> tuple[Keys, float]:
     blade = root["components.blade"]
     shape = blade["outer_shape_bem" if old else "outer_shape"]
     axis = (shape if old else blade)["reference_axis"]
-    chord, twist, (z_grid, z) = shape["chord"].curve(True), shape["twist"].curve(), axis["z"].curve()
+    chord, twist, (z_grid, z) = (
+        shape["chord"].curve(True),
+        shape["twist"].curve(),
+        axis["z"].curve(),
+    )
     if len(z) < 2 or np.any(np.diff(z) <= 0):
         raise axis["z"].error("must rise from root to tip")
     thickness = shape["rthick"].curve(True) if shape["rthick"] else None
@@ -159,7 +172,9 @@ def _blade(root: _Node, old: bool, notes: list[str]) -> tuple[Keys, float]:
         "twist": sampled(twist, 180 / math.pi if old else 1.0),
         "thickness": thickness and sampled(thickness),
         "prebend": sampled(axis["x"].curve()) if axis["x"] else None,
-        "pitch_axis": sampled(offset.curve(), 1 if old else 1 / along(*chord, grid)) if offset else None,
+        "pitch_axis": sampled(offset.curve(), 1 if old else 1 / along(*chord, grid))
+        if offset
+        else None,
         "airfoils": [str(name.value) for _, name, _ in placed],
         "airfoil_span": span(np.array([at for at, _, _ in placed])),
     }
@@ -196,7 +211,9 @@ def _spar_material(root: _Node, old: bool) -> tuple[Keys, str] | None:
     caps = [x for x in (layers.items() if layers else []) if "spar" in str(x["name"].value).lower()]
     for material in root["materials"].items() if caps and root["materials"] else []:
         if material["name"].value == caps[0]["material"].value:
-            modulus = material["E"].items()[0] if isinstance(material["E"].value, list) else material["E"]
+            modulus = (
+                material["E"].items()[0] if isinstance(material["E"].value, list) else material["E"]
+            )
             keys = {"modulus": modulus.number(), "density": material["rho"].number()}
             return keys, f"The spar caps have the modulus and density of {material['name'].value}."
     return None
@@ -218,18 +235,23 @@ def read_windio(document: Document) -> Keys:
         "blades": assembly["number_of_blades"].number(3),
         "hub_height": assembly["hub_height"].number(None) or None,
         "cone": root["components.hub.cone_angle"].number(0.0, side * degree),
-        "tilt": shaft["uptilt"].number(0.0, side * degree),
         "wind_class": str(assembly["turbine_class"].value).upper().replace("NONE", "I"),
         "turbulence_class": str(assembly["turbulence_class"].value).upper().replace("NONE", "B"),
-        "drivetrain": "direct" if "direct" in str(assembly["drivetrain"].value).lower() else "geared",
+        "drivetrain": "direct"
+        if "direct" in str(assembly["drivetrain"].value).lower()
+        else "geared",
     }
+    if shaft["uptilt"]:
+        turbine["tilt"] = shaft["uptilt"].number(factor=side * degree)
     for key, known in (("wind_class", ("I", "II", "III")), ("turbulence_class", "ABC")):
         if turbine[key] not in tuple(known):
             notes.append(f"The file's {key.replace('_', ' ')} {turbine.pop(key)} is not modelled.")
 
     structure: Keys = {}
     prebend = (keys["blade"]["prebend"] or [0])[-1]
-    if shaft["overhang"] and (room := tip_clearance(turbine, side * shaft["overhang"].number(), prebend)):
+    if shaft["overhang"] and (
+        room := tip_clearance(turbine, side * shaft["overhang"].number(), prebend)
+    ):
         structure["tip_clearance"] = room
         notes.append(f"Tip clearance {room:g} m, to a tower of 0.03 rotor radii.")
     if spar := _spar_material(root, old):
@@ -238,7 +260,9 @@ def read_windio(document: Document) -> Keys:
 
     names = {"air_density": "air_density", "viscosity": "air_dyn_viscosity", "shear": "shear_exp"}
     names["weibull_shape"] = "weib_shape_parameter"
-    site = {key: node.number() for key, name in names.items() if (node := root[f"environment.{name}"])}
+    site = {
+        key: node.number() for key, name in names.items() if (node := root[f"environment.{name}"])
+    }
     control = _control(root, old, hub + length)
     assumed: list[tuple[Keys, str]] = [({}, "Tip and hub loss; drivetrain efficiency 94.4 %.")]
     if "shear" not in site:
@@ -247,4 +271,5 @@ def read_windio(document: Document) -> Keys:
         assumed.append(({}, "Cut-in 3 m/s and cut-out 25 m/s, where the file gives none."))
     keys |= {"turbine": turbine, "control": control, "site": site, "structure": structure}
     keys |= {"name": str(root["name"].value or "turbine")[:500], "assumptions": notes}
+    keys["windio"] = document.text
     return combined(assumed, stored_settings(document.text, document.source), keys)

@@ -21,12 +21,17 @@ def _operation(deck: Deck) -> tuple[Keys, str]:
         for name in ("OmgSt", "PitSt"):
             lines = [line for line in deck.lines if name.lower() in line.text.lower()]
             if not lines:
-                raise deck.lines[-1].error(f"the file ends without the entry {name}; is it cut short?")
+                raise deck.lines[-1].error(
+                    f"the file ends without the entry {name}; is it cut short?"
+                )
             ranges[name] = lines[0].numbers(2, name)
         speeds, pitches = ranges["OmgSt"], [float(np.clip(0, *sorted(ranges["PitSt"])))]
     rpm, pitch = max(speeds), min(pitches, key=abs)
     control = {"speed": "fixed", "pitch": "fixed", "max_rpm": rpm, "pitch_angle": pitch}
-    return control, f"Stall-regulated at {rpm:g} rpm and {pitch:g}° of pitch, from the file's cases."
+    return (
+        control,
+        f"Stall-regulated at {rpm:g} rpm and {pitch:g}° of pitch, from the file's cases.",
+    )
 
 
 def read_wt_perf(deck: Deck) -> Keys:
@@ -46,7 +51,9 @@ def read_wt_perf(deck: Deck) -> Keys:
 
     paths = deck.files("AF_File", deck.count("NumAF", MAX_AIRFOILS))
     used = airfoil_names(rows, numbers, paths)
-    files = {n: read_polars(paths[int(i) - 1]) for n, i in dict(zip(used, numbers, strict=True)).items()}
+    files = {
+        n: read_polars(paths[int(i) - 1]) for n, i in dict(zip(used, numbers, strict=True)).items()
+    }
     control, note = _operation(deck)
     density = deck.positive("Rho") * (1.0 if metric else _SLUG_PER_CUBIC_FOOT)
     return {

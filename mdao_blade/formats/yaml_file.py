@@ -13,7 +13,11 @@ from mdao_blade.formats.text import read_text
 MAX_DEPTH = 40
 MAX_NODES = 1_000_000  # with every alias expanded
 # YAML 1.1 takes 1e-5 and 5.0e6 for text.
-_FLOAT = ("tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "-+0123456789.")
+_FLOAT = (
+    "tag:yaml.org,2002:float",
+    re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"),
+    "-+0123456789.",
+)
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
@@ -21,7 +25,8 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
-    pass
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
 
 
 _Loader.add_implicit_resolver(*_FLOAT)
@@ -31,7 +36,9 @@ _Dumper.add_implicit_resolver(*_FLOAT)
 def _check_structure(text: str, source: str) -> None:
     """Refuse deep nesting, alias bombs and repeated keys before anything is built."""
     total, anchors = 0, dict[Any, int]()
-    open_nodes: list[list[Any]] = []  # anchor, nodes before it, keys seen (None in a list), children
+    open_nodes: list[
+        list[Any]
+    ] = []  # anchor, nodes before it, keys seen (None in a list), children
     for event in yaml.parse(text, _Loader):
         place = f"{source}, line {event.start_mark.line + 1}"
         if isinstance(event, yaml.CollectionEndEvent):
@@ -73,7 +80,9 @@ class Document:
             self.data = loader.construct_document(self._root) if self._root else None
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
-            raise InputError(f"{source}, line {line}: this is not valid YAML: {error.problem}") from None
+            raise InputError(
+                f"{source}, line {line}: this is not valid YAML: {error.problem}"
+            ) from None
         except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
             if isinstance(error, InputError):
                 raise
@@ -102,10 +111,13 @@ class Document:
         return f"{self.source}, line {self.follow(keys)[1]}"
 
 
-def to_yaml(data: Any, inline: bool = False) -> str:
+def to_yaml(data: Any) -> str:
     """YAML text in which lists of numbers stay on one line."""
-    style = True if inline else None
-    text = yaml.dump(
-        data, Dumper=_Dumper, sort_keys=False, default_flow_style=style, width=10**6, allow_unicode=True
+    return yaml.dump(
+        data,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=None,
+        width=10**4,
+        allow_unicode=True,
     )
-    return text.removesuffix("...\n").strip() if inline else text

@@ -99,7 +99,14 @@ class Kernel:
 
     def _compile(self, leaves: list[Array]) -> Callable[..., Any]:
         types = [(leaf.shape, str(leaf.dtype)) for leaf in leaves]
-        described = (_source_digest(), jax.__version__, self._name, self._identity, self._tree, types)
+        described = (
+            _source_digest(),
+            jax.__version__,
+            self._name,
+            self._identity,
+            self._tree,
+            types,
+        )
         key = hashlib.sha256(repr(described).encode()).hexdigest()[:32]
         if key not in _compiled:
             count, options = len(self._leaves), _options()

@@ -178,7 +178,9 @@ def responses(beam: Cantilever, history: History, blade: Sections, fatigue: Fati
     tension -= np.outer(GRAVITY * outboard @ mass, np.cos(history.azimuth))
     sine, cosine = np.sin(history.pitch), np.cos(history.pitch)
     forces = np.stack([flap * cosine + edge * sine, edge * cosine - flap * sine, tension], axis=1)
-    shear = outboard @ (history.normal * cosine + history.tangential * sine) / blade.web_area[:, None]
+    shear = (
+        outboard @ (history.normal * cosine + history.tangential * sine) / blade.web_area[:, None]
+    )
 
     turned = np.einsum("mde,emt->dt", blade.unit_deflection, forces[:, :2], optimize=True)
     if beam.shear:

@@ -68,7 +68,9 @@ def modes(
     mass_matrix = (elements.deflection.T * held[0]) @ elements.deflection
     factor = jnp.linalg.cholesky(jnp.diag(held[2]) + (elements.slope.T * held[1]) @ elements.slope)
     inverse = jnp.linalg.inv(factor)
-    vectors = inverse.T @ jnp.linalg.eigh(inverse @ mass_matrix @ inverse.T)[1][:, : -count - 1 : -1]
+    vectors = (
+        inverse.T @ jnp.linalg.eigh(inverse @ mass_matrix @ inverse.T)[1][:, : -count - 1 : -1]
+    )
 
     shapes = elements.deflection @ vectors
     energy = bending @ vectors**2 + tension @ (elements.slope @ vectors) ** 2

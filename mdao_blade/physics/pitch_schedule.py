@@ -261,7 +261,9 @@ def pitch_schedule(machine: Machine, setting: Setting) -> Schedule:
     _, wind, speed = _points(frozen, setting, z)
     trimmed = _trimmed(strategy)
     ceilings = (_max_thrust(z), frozen.rated_power * _POWER_SLACK)
-    pitch = trim(frozen, setting, wind[trimmed], speed[trimmed], (z.optimum[1], np.pi / 2), ceilings)
+    pitch = trim(
+        frozen, setting, wind[trimmed], speed[trimmed], (z.optimum[1], np.pi / 2), ceilings
+    )
     converged &= marks.converged.all() & mark_pitch.converged.all() & pitch.converged
 
     roots = tuple(root._replace(carry=None) for root in (optimum, marks, mark_pitch, pitch))

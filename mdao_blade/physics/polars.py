@@ -119,7 +119,9 @@ def locate(
     if len(polars.reynolds_start):
         layer, height = find_cell(polars.reynolds_start, polars.reynolds_width, jnp.log(reynolds))
         cell = cell + layer * len(polars.blend.start)
-        weights = (_powers(height)[:, None] * _powers(fraction + 0 * height)).reshape(16, *cell.shape)
+        weights = (_powers(height)[:, None] * _powers(fraction + 0 * height)).reshape(
+            16, *cell.shape
+        )
     return Place(cell * CELLS, once(weights), rotation, change)
 
 

@@ -91,14 +91,19 @@ def _band(shell: Surface, depth: Array) -> Array:
 
     Green's theorem around each segment's quadrilateral, written as two triangles.
     """
-    inner_x, inner_y = once(shell.x + depth * shell.inward_x), once(shell.y + depth * shell.inward_y)
+    inner_x, inner_y = (
+        once(shell.x + depth * shell.inward_x),
+        once(shell.y + depth * shell.inward_y),
+    )
     corners = [
         [z[..., part, :] for z in pair]
         for pair in ((shell.x, shell.y), (inner_x, inner_y))
         for part in (slice(-1), slice(1, None))
     ]
     moments: list[Array] = [0.0] * 6
-    for (ax, ay), (bx, by), (cx, cy) in ([corners[i] for i in way] for way in ((0, 2, 3), (0, 3, 1))):
+    for (ax, ay), (bx, by), (cx, cy) in (
+        [corners[i] for i in way] for way in ((0, 2, 3), (0, 3, 1))
+    ):
         area = once(((bx - ax) * (cy - ay) - (cx - ax) * (by - ay)) * _SIDE / 2)
         x, y = ax + bx + cx, ay + by + cy
         means = (

@@ -49,7 +49,9 @@ def _forces(problem: _Problem, sizing: Sizing, log_thickness: Array) -> Forces:
     return beams.internal_forces(sizing.beam, problem.case, section.mass, bending(section))
 
 
-def _strain_margin(problem: _Problem, sizing: Sizing, forces: Forces, log_thickness: Array) -> Array:
+def _strain_margin(
+    problem: _Problem, sizing: Sizing, forces: Forces, log_thickness: Array
+) -> Array:
     """The logarithm of limit over strain."""
     law, case = problem
     section = law.at(jnp.exp(log_thickness))

@@ -104,7 +104,9 @@ def references(
     tip = beams.tip_share(beam, case, stiffness, shear_modulus * blade.web_area, extreme).sum()
     return Responses(
         strain=jnp.sqrt(strain(extreme) ** 2 + 2 * strain(weight) ** 2 + floor + 1e-30),
-        fatigue=jnp.sqrt(strain(gusty) ** 2 + strain(weight) ** 2 + floor / 10 + 1e-30)[: len(SPOTS)],
+        fatigue=jnp.sqrt(strain(gusty) ** 2 + strain(weight) ** 2 + floor / 10 + 1e-30)[
+            : len(SPOTS)
+        ],
         shear=jnp.sqrt(shear**2 + 1e-12) / blade.web_area,
         tip=tip[None],
     )
@@ -122,7 +124,9 @@ def factor_count(elements: int) -> int:
 def utilisation(reference: Responses, factors: Array, limits: Allowables) -> tuple[Array, ...]:
     """Strength used (part, element), fatigue to the power 1 / slope (spot, element), tip."""
     parts = jnp.split(flatten(reference) * factors, np.cumsum([x.size for x in reference[:-1]]))
-    strain, fatigue, shear, tip = (x.reshape(r.shape) for x, r in zip(parts, reference, strict=True))
+    strain, fatigue, shear, tip = (
+        x.reshape(r.shape) for x, r in zip(parts, reference, strict=True)
+    )
     worst = jnp.stack([peak_magnitude(strain[at]) for at in PARTS.values() if at is not None])
     used = jnp.vstack([worst / limits.strain[:, None], shear / limits.shear_stress])
     return used, fatigue, tip[0]

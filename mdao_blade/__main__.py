@@ -1,0 +1,4 @@
+from mdao_blade.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,88 @@
+"""The commands, as functions."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from openmdao.core.system import System
+
+from mdao_blade.case.model import Case
+from mdao_blade.components.group import outputs_of, own_blade_problem
+from mdao_blade.drivers import storage
+from mdao_blade.drivers.base import SearchDriver
+from mdao_blade.errors import InputError
+from mdao_blade.formats.export import write_blade
+from mdao_blade.study import folder as files
+from mdao_blade.study.design import design_case
+from mdao_blade.study.drawings import drawings
+from mdao_blade.study.operating_points import RotorMap
+from mdao_blade.study.results import own_details
+from mdao_blade.study.run import Run, update_results
+from mdao_blade.study.running import run_study, write_n2
+
+Place = str | os.PathLike[str]
+
+
+def analyze(case: Case, out: Place | None = None, **replacements: System) -> dict[str, Any]:
+    """Evaluate the case's own blade. With ``out``, write its report and N2 diagram there."""
+    folder = Path(out) if out else None
+    if folder and ((folder / files.SUMMARY).exists() or (folder / files.CASE).exists()):
+        raise InputError(f"{folder} holds a run; choose another folder")
+    problem = own_blade_problem(case, replacements)
+    values = outputs_of(problem)
+    details = own_details(case, values, replacements)
+    if folder:
+        storage.lock(folder).release()
+        details["drawings"] = drawings(case, values, replacements.get("rotor"))
+        files.write_json(folder / files.DETAILS, details)
+        write_n2(problem, folder)
+        write_report(folder)
+    return details["baseline"] | {key: details[key] for key in ("name", "fit_error", "assumptions")}
+
+
+def rotor_loads(case: Case, wind: Any, rpm: Any, pitch: Any) -> dict[str, list[float]]:
+    """Aerodynamic power, thrust, torque, Cp and Ct of the case's own blade; pitch is in degrees."""
+    return {key: values.tolist() for key, values in RotorMap(case, {})(wind, rpm, pitch).items()}
+
+
+def optimize(
+    case: Case,
+    out: Place,
+    *,
+    workers: int = 1,
+    resume: bool = False,
+    progress: Callable[[SearchDriver], None] | None = None,
+    **replacements: System,
+) -> Run | None:
+    """Run the case's study into the folder ``out``. On MPI ranks other than 0 it returns None."""
+    if run_study(
+        case, Path(out), replacements, resume=resume, processes=workers, progress=progress
+    ):
+        write_report(out)
+        return Run(out)
+    return None
+
+
+def write_report(folder: Place, figures: str | None = None) -> Path:
+    """Rebuild a folder's report. With ``figures`` "png" or "svg", also write each figure."""
+    from mdao_blade.report.page import write_page
+
+    folder = Path(folder)
+    if (folder / files.SUMMARY).exists() and Run(folder).summary["status"] == "running":
+        update_results(folder)
+    return write_page(folder, figures)
+
+
+def export(source: Run | Case, kind: str, out: Place, design: int | None = None) -> Path:
+    """Write a case's own blade, or a run's design (default: its best compromise), for another tool.
+
+    ``kind`` is "windio", "openfast", "csv" or "stl".
+    """
+    if isinstance(source, Run):
+        case = source.case
+        problem = source.problem(source.pick() if design is None else design, case)
+    else:
+        case, problem = source, own_blade_problem(source, {})
+    values = outputs_of(problem)
+    return write_blade(design_case(case, values), values, kind, Path(out))

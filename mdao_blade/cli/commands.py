@@ -1,0 +1,172 @@
+"""What each command does. Each returns the object that --json prints."""
+
+import itertools
+import logging
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import mdao_blade
+from mdao_blade.cli.display import printable, progress_bar
+from mdao_blade.errors import InputError
+
+log = logging.getLogger("mdao_blade")
+Result = dict[str, Any]
+
+
+def _overrides(settings: list[str] | None) -> Result:
+    from mdao_blade.formats.yaml_file import Document
+
+    overrides = {}
+    for setting in settings or []:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write it as KEY=VALUE, such as site.mean_wind=9")
+        literal = key.strip() == "name" or key.strip().endswith(
+            (".file", ".polar", ".outline", ".column")
+        )
+        overrides[key.strip()] = text if literal else Document(text, f"--set {key}").data
+    return overrides
+
+
+def _case(source: Any, settings: list[str] | None, more: Result | None = None) -> Any:
+    case = mdao_blade.load_case(source or "nrel5mw", _overrides(settings) | (more or {}))
+    for note in case.assumptions:
+        if note.startswith("Warning"):
+            log.warning(printable(note))
+    return case
+
+
+def analyze(name: str | None, out: Path | None, settings: list[str] | None) -> Result:
+    case = _case(name, settings)  # bad input is refused before the model is imported
+    result = mdao_blade.analyze(case, out)
+    return result | ({"report": str(out / "report.html")} if out else {})
+
+
+def rotor(name: str | None, points: dict[str, str], settings: list[str] | None) -> Result:
+    given = {}
+    for option, text in points.items():
+        try:
+            given[option] = [float(word) for word in text.split(",")]
+        except ValueError:
+            raise InputError(f"--{option} {text}: give numbers separated by commas") from None
+    case = _case(name, settings)
+    loads = mdao_blade.rotor_loads(case, **given)
+    count = len(loads["cp"])
+    keys = {"wind": "wind_m_s", "rpm": "rpm", "pitch": "pitch_deg"}
+    return {
+        keys[option]: values * math.ceil(count / len(values)) for option, values in given.items()
+    } | loads
+
+
+def _default_folder(name: str | None, resume: bool) -> Path:
+    """The first free one of runs/NAME, runs/NAME-2 and so on; or to resume, the last one in use."""
+    stem = re.sub(r"[^\w.-]+", "-", Path(name or "nrel5mw").stem)
+    folders = (Path("runs", stem + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
+    last = None
+    while (folder := next(folders)).exists():
+        last = folder
+    return last if resume and last else folder
+
+
+def optimize(
+    name: str | None,
+    study: Result,
+    workers: int,
+    out: Path | None,
+    resume: bool,
+    settings: list[str] | None,
+) -> Result | None:
+    folder = out or _default_folder(name, resume)
+    given = {f"study.{key}": value for key, value in study.items() if value is not None}
+    if resume and (folder / "case.json").is_file():  # what is not said again stays as it was
+        from mdao_blade.study.folder import read_case
+
+        stored = read_case(folder)
+        kept = {f"study.{key}": getattr(stored.study, key) for key in study}
+        case = _case(
+            name or stored,
+            settings,
+            {k: v for k, v in kept.items() if k not in _overrides(settings)} | given,
+        )
+    else:
+        case = _case(name, settings, given)
+    with progress_bar() as progress:
+        run = mdao_blade.optimize(case, folder, workers=workers, resume=resume, progress=progress)
+    if run:
+        log.info("Wrote %s: open report.html there.", folder)
+    return run and run.summary
+
+
+def report(folder: Path, figures: str | None, history: Path | None) -> Result:
+    written = {"report": str(mdao_blade.write_report(folder, figures))}
+    if history:
+        if history.exists():
+            raise InputError(f"{history} already exists; remove it, or choose another path")
+        mdao_blade.open_run(folder).history_to_csv(history)
+        written["history"] = str(history)
+    return written
+
+
+def export(
+    source: str, kind: str, out: Path, design: str | None, settings: list[str] | None
+) -> Result:
+    from mdao_blade.formats.export import check_format
+
+    check_format(kind)
+    if design not in (None, "baseline", "best") and not (
+        str(design).isdecimal() and Path(source).is_dir()
+    ):
+        raise InputError(
+            f"--design {design}: give an id from the front.csv of a run's folder, or `baseline`"
+        )
+    if not Path(source).is_dir():
+        return {"file": str(mdao_blade.export(_case(source, settings), kind, out))}
+    if settings:
+        raise InputError("--set applies to a case, not to a run's folder")
+    run = mdao_blade.open_run(source)
+    number = int(design) if design and design.isdecimal() else None
+    return {
+        "file": str(mdao_blade.export(run.case if design == "baseline" else run, kind, out, number))
+    }
+
+
+def polar(file: Path) -> Result:
+    from mdao_blade.case.extension import is_complete
+    from mdao_blade.formats.polar import read_polars
+
+    found = read_polars(file)
+    notes = list(found.notes)
+    if not all(map(is_complete, found.tables)):
+        notes.append("In a case, these polars are extended to ±180° by Viterna's method.")
+    for note in notes:
+        log.warning(printable(note))
+    tables = [
+        {"reynolds": t.reynolds, "alpha_deg": t.alpha, "cl": t.cl, "cd": t.cd} for t in found.tables
+    ]
+    return {"format": found.format, "tables": tables}
+
+
+def airfoil(file: Path) -> Result:
+    from mdao_blade.case.defaults import outline_thickness
+    from mdao_blade.formats.outline import read_outline
+
+    x, y = read_outline(file).T.tolist()
+    return {"thickness": outline_thickness(x, y), "x": x, "y": y}
+
+
+def init(name: str, out: Path | None) -> Result:
+    from mdao_blade.case.template import commented
+    from mdao_blade.formats.loading import built_in_as_given
+
+    text, path = (
+        commented(built_in_as_given(name), name.lower()),
+        out or Path(f"{name.lower()}.yaml"),
+    )
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; choose another file with --out") from None
+    return {"file": str(path)}

@@ -1,0 +1,178 @@
+"""Results as tables for a person to read, and the progress bar."""
+
+import contextlib
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from mdao_blade.study.names import comparison, readable
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def _say(text: Any) -> None:
+    Console(markup=False, highlight=False, emoji=False).print(
+        printable(text) if isinstance(text, str) else text
+    )
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = ()) -> None:
+    table = Table(box=box.SIMPLE_HEAD)
+    for at, title in enumerate(header):
+        table.add_column(title, justify="left" if at in left else "right")
+    for row in rows:
+        table.add_row(*row)
+    _say(table)
+
+
+def _columns(result: dict[str, Any], titles: dict[str, tuple[str, float]], step: int = 1) -> None:
+    columns = [
+        [readable(v, factor) for v in result[key][::step]] for key, (_, factor) in titles.items()
+    ]
+    _table([title for title, _ in titles.values()], zip(*columns, strict=True))
+
+
+_POINT = {"wind_m_s": ("Wind, m/s", 1.0), "rpm": ("rpm", 1.0), "pitch_deg": ("Pitch, deg", 1.0)}
+_POINT |= {"power_w": ("Power, kW", 1e-3), "thrust_n": ("Thrust, kN", 1e-3)}
+
+
+def _analyze(result: dict[str, Any]) -> None:
+    _say(result["name"])
+    _table(["", "", "Value"], comparison(result, None), left=(0, 1))
+    _columns(result["power_curve"], _POINT, step=4)
+    if "stations" in result:
+        names = list(result["stations"][0]["thickness_m"])
+        rows = [
+            [
+                f"{row['span']:.2f}",
+                *(f"{1e3 * t:.1f}" for t in row["thickness_m"].values()),
+                ", ".join(row["driven_by"][:2]),
+            ]
+            for row in result["stations"]
+        ]
+        _table(
+            ["Span", *(f"{name}, mm" for name in names), "Driven by"], rows, left=(len(names) + 1,)
+        )
+        _say("The loads are quasi-steady: they are not from aeroelastic simulations.")
+    broken = [
+        f"{name} by {value:.2%}" for name, value in result["constraints"].items() if value > 1e-6
+    ]
+    _say(f"Not feasible: it exceeds the limit on {', '.join(broken)}." if broken else "Feasible.")
+    if error := result["fit_error"]:
+        _say(
+            f"A study starts within {error['chord_m']:.3f} m of this chord, {error['twist_deg']:.2f}° of "
+            f"this twist and {error['relative_thickness']:.3f} of this t/c."
+        )
+    _say("\n".join(["", "Assumptions:", *(f"- {note}" for note in result["assumptions"])]))
+    if "report" in result:
+        _say(f"Wrote {result['report']}")
+
+
+def _optimize(summary: dict[str, Any]) -> None:
+    solver = f" ({summary['optimizer']})" if "optimizer" in summary else ""
+    _say(
+        f"{summary['driver']}{solver}: {summary['status']}, after {summary['evaluations']:,} evaluations "
+        f"({summary['failed']} failed) and {summary['gradients']:,} gradients in {summary['seconds']:.0f} s."
+    )
+    if "compromise" in summary:
+        _say(f"The front has {summary['front_size']} designs.")
+    for key in ("best", "compromise", "least_infeasible"):
+        if design := summary.get(key):
+            title = f"{key.replace('_', ' ').capitalize()}, id {design['id']}"
+            _table(
+                ["", "", "Baseline", title, "Change"],
+                comparison(summary["baseline"], design),
+                left=(0, 1),
+            )
+    for name, excess in list(summary.get("violated", {}).items())[:5]:
+        _say(f"Violated: {name} by {excess:.3g}")
+    if "last_failure" in summary:
+        _say(f"The last failure: {summary['last_failure']}")
+    if summary["status"] not in ("converged", "finished", "infeasible"):
+        _say("Add --resume, with more --evaluations if they are spent, to go on.")
+
+
+def _polar(result: dict[str, Any]) -> None:
+    _say(f"Format: {result['format']}")
+    rows = [
+        map(
+            readable,
+            (
+                t["reynolds"],
+                len(t["cl"]),
+                t["alpha_deg"][0],
+                t["alpha_deg"][-1],
+                max(t["cl"]),
+                min(t["cd"]),
+            ),
+        )
+        for t in result["tables"]
+    ]
+    _table(["Reynolds", "Rows", "From, deg", "To, deg", "Greatest Cl", "Least Cd"], map(list, rows))
+
+
+def show(command: str, result: dict[str, Any]) -> None:
+    if command == "rotor":
+        _columns(
+            result,
+            _POINT | {"torque_nm": ("Torque, kN·m", 1e-3), "cp": ("Cp", 1.0), "ct": ("Ct", 1.0)},
+        )
+    elif command == "airfoil":
+        gap = result["y"][0] - result["y"][-1]
+        _say(
+            f"{len(result['x'])} points; thickness {result['thickness']:.4f} and tail gap {gap:.4f} chords."
+        )
+    elif own := {"analyze": _analyze, "optimize": _optimize, "polar": _polar}.get(command):
+        own(result)
+    else:
+        _say("\n".join(f"Wrote {path}" for path in result.values()))
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[Any], None]]:
+    """A callback for a driver: a bar on a terminal, and elsewhere a line every ten seconds."""
+    console = Console(stderr=True)
+    columns = (
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}"),
+    )
+    bar = Progress(
+        *columns,
+        console=console,
+        transient=True,
+        refresh_per_second=2,
+        disable=not console.is_terminal,
+    )
+    task, said = bar.add_task("", total=None), [time.monotonic()]
+
+    def update(driver: Any) -> None:
+        last = driver.history[-1] if driver.history else {}
+        text = (
+            f"front {last['front']}, hypervolume {last['hypervolume']:.4f}"
+            if "hypervolume" in last
+            else ""
+        )
+        spent, budget = driver.ledger.spent, driver.ledger.budget
+        if console.is_terminal:
+            bar.start()
+            bar.update(task, completed=spent, total=budget, description=text)
+        elif time.monotonic() - said[0] > 10:
+            said[0] = time.monotonic()
+            console.print(f"{spent} of {budget} spent; {text}".removesuffix("; "), highlight=False)
+
+    try:
+        yield update
+    finally:
+        if console.is_terminal:
+            bar.stop()

@@ -1,0 +1,1 @@
+"""OpenMDAO drivers for any model. They know nothing of blades."""

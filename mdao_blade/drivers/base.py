@@ -1,0 +1,280 @@
+"""What all the drivers share: budget, record, workers, checkpoints and resume."""
+
+import contextlib
+import json
+import os
+import signal
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import moocore
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from mdao_blade.drivers import storage, workers
+from mdao_blade.drivers.ledger import Ledger, Stop
+from mdao_blade.drivers.model import Designs, Floats, Model
+from mdao_blade.drivers.storage import State
+from mdao_blade.errors import InputError, RunError
+from mdao_blade.openmdao_internals import DriverBase
+
+# Options that may change when a run is resumed.
+_FREE = {"evaluations", "workers", "resume", "folder", "factory", "progress", "refresh"}
+_FREE |= {"debug_print", "invalid_desvar_behavior"}
+
+
+def best_of(designs: Designs) -> Designs:
+    """The feasible non-dominated designs, each once; or else the least infeasible one."""
+    feasible = designs.take(designs.violation == 0)
+    if not feasible.size or designs.f.shape[1] == 1:
+        return designs.take(designs.order()[:1])
+    front = feasible.take(moocore.is_nondominated(feasible.f))
+    return front.take(np.argsort(front.f[:, 0], kind="stable"))
+
+
+class SearchDriver(DriverBase):
+    """A seeded search in steps. Between steps, all that it knows is in one ``state``.
+
+    After a run, ``front`` maps each design variable, objective and constraint to an array with a
+    row for each feasible non-dominated design, in the model's own units. ``status`` says how the
+    run ended, and the model holds the front's first design.
+    """
+
+    multi_objective = False
+    uses_gradients = False
+    needs_bounds = True
+    default_evaluations = 10_000
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        for feature in (
+            "optimization",
+            "inequality_constraints",
+            "equality_constraints",
+            "two_sided_constraints",
+        ):
+            self.supports[feature] = True
+        self.supports["multiple_objectives"] = self.multi_objective
+        self.supports["gradients"] = self.uses_gradients
+        self.supports["integer_design_vars"] = self.supports["distributed_design_vars"] = False
+        self.front: dict[str, Floats] = {}
+        self.status = "not run"
+
+    def declare_options(self) -> None:
+        declare, hidden = self.options.declare, {"allow_none": True, "recordable": False}
+        declare(
+            "evaluations",
+            self.default_evaluations,
+            types=int,
+            lower=1,
+            desc="The budget. A gradient counts as four.",
+        )
+        declare("seed", 1, types=int, lower=0, desc="Of the random numbers.")
+        declare(
+            "tolerance",
+            1e-6,
+            types=float,
+            lower=0.0,
+            desc="Allowed violation of a scaled constraint.",
+        )
+        declare(
+            "workers", 1, types=int, lower=1, upper=1024, desc="Local processes. Needs `factory`."
+        )
+        declare(
+            "factory",
+            None,
+            desc="A module-level function that returns the Problem, set up.",
+            **hidden,
+        )
+        declare(
+            "folder",
+            None,
+            types=(str, os.PathLike),
+            desc="For cases.sql and the checkpoint.",
+            **hidden,
+        )
+        declare("resume", False, types=bool, desc="Go on from the folder's checkpoint.")
+        declare("progress", None, desc="Called with the driver as the run advances.", **hidden)
+
+    def step(self, state: State, ledger: Ledger, rng: np.random.Generator) -> str | None:
+        """Advance ``state``, which starts empty. Return a status to end the run."""
+        raise NotImplementedError
+
+    def survivors(self, designs: Designs) -> Designs:
+        """The result of the run, from the state's members and any designs evaluated since."""
+        return best_of(designs)
+
+    def measures(self, state: State, best: Designs) -> dict[str, float]:
+        """Figures to log after each step."""
+        return {}
+
+    def _pool(self, model: Model) -> workers.Serial:
+        comm = workers.world()
+        if comm and self.problem.comm.size > 1:
+            raise InputError("under MPI, give each rank its own model: Problem(comm=MPI.COMM_SELF)")
+        if comm:
+            return workers.Ranks(model, comm)
+        if self.options["workers"] > 1:
+            return workers.Processes(model, self.options["workers"], self.options["factory"])
+        return workers.Serial(model)
+
+    def run(self) -> bool:
+        """Search, and return whether the run failed, as OpenMDAO expects."""
+        model, name = Model(self, self.options["tolerance"]), type(self).__name__
+        if model.objective_count > 1 and not self.multi_objective:
+            raise InputError(
+                f"{name} takes one objective, but the model has {model.objective_count}"
+            )
+        if model.unbounded and self.needs_bounds:
+            raise InputError(f"{name} needs lower and upper bounds on {', '.join(model.unbounded)}")
+        self.model, pool = model, self._pool(model)
+        with threadpool_limits(1), self._interruptible(), contextlib.ExitStack() as stack:
+            if isinstance(pool, workers.Ranks) and pool.comm.rank:
+                self.status = "served"
+                pool.serve()
+                return False
+            stack.callback(pool.close)
+            try:
+                self._search(pool, stack)
+            except (OSError, sqlite3.Error) as error:
+                raise RunError(
+                    f"{error}; if the disk is full, make room and resume the run"
+                ) from error
+        if self.best and np.isfinite(self.best.violation[0]):
+            model.evaluate(self.best.x[0])
+        return self.status not in ("converged", "finished")
+
+    @contextlib.contextmanager
+    def _interruptible(self) -> Iterator[None]:
+        """Let Ctrl-C, or a scheduler's SIGTERM, end the run at the next evaluation."""
+        self._interrupted = False
+
+        def note(number: int, frame: Any) -> None:
+            if self._interrupted and number == signal.SIGINT:
+                raise KeyboardInterrupt
+            self._interrupted = True
+
+        numbers = [signal.SIGINT, signal.SIGTERM] * (
+            threading.current_thread() is threading.main_thread()
+        )
+        before = {number: signal.signal(number, note) for number in numbers}
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+
+    def _open(self, stack: contextlib.ExitStack) -> tuple[State, storage.Record | None]:
+        """The checkpoint to go on from, and the record."""
+        options = {key: value for key, value in self.options.items() if key not in _FREE}
+        identity = json.loads(
+            json.dumps({**options, "driver": type(self).__name__, "model": self.model.signature()})
+        )
+        saved: State = {"identity": identity, "counts": [0, 0, 0], "history": [], "ended": None}
+        if self.options["folder"] is None:
+            if self.options["resume"]:
+                raise InputError("resume needs the option `folder`")
+            return saved, None
+        folder = Path(self.options["folder"])
+        stack.callback(storage.lock(folder).release)
+        if (folder / storage.RECORD).exists() and not self.options["resume"]:
+            raise InputError(f"{folder} already holds a run; resume it, or choose another folder")
+        found = storage.load_checkpoint(folder) if self.options["resume"] else None
+        if found is None and (folder / storage.RECORD).exists():
+            raise InputError(f"{folder} has a record but no checkpoint, so it cannot be resumed")
+        if found is None:
+            storage.save_checkpoint(folder, saved)
+        elif changed := [
+            key for key, value in found["identity"].items() if identity.get(key) != value
+        ]:
+            raise InputError(f"{folder}: cannot resume, because the {', '.join(changed)} changed")
+        saved = found or saved
+        if self.options["evaluations"] < saved.get("budget", 0):
+            raise InputError(
+                f"{folder}: the run has a budget of {saved['budget']}; it cannot shrink"
+            )
+        record = storage.Record(folder, self, saved["counts"][0])
+        stack.callback(record.close)
+        return saved, record
+
+    def _flush(self) -> None:
+        rows, self.ledger.rows = self.ledger.rows, []
+        if self._record and rows:
+            self._record.add(rows)
+        for row in rows:
+            self.record_elsewhere(*row[1:])
+        self._flushed = time.monotonic()
+
+    def _notice(self) -> None:
+        if time.monotonic() - self._flushed > 5:
+            self._flush()
+        if self.options["progress"]:
+            self.options["progress"](self)
+        if self._interrupted:
+            raise Stop("interrupted")
+
+    def _search(self, pool: workers.Serial, stack: contextlib.ExitStack) -> None:
+        saved, self._record = self._open(stack)
+        self.history, self._flushed = saved["history"], time.monotonic()
+        self.ledger = ledger = Ledger(
+            pool, self.options["evaluations"], saved["counts"], self._notice
+        )
+        ledger.trace = saved.setdefault("trace", [])
+        rng = np.random.default_rng(self.options["seed"])
+        rng.bit_generator.state = saved.get("rng", rng.bit_generator.state)
+        self.state = state = {
+            k.removeprefix("state_"): v for k, v in saved.items() if k.startswith("state_")
+        }
+        members, status = state.get("members"), saved["ended"]
+        try:
+            while status is None:
+                if not ledger.left:
+                    raise Stop("budget spent")
+                status = self.step(state, ledger, rng)
+                members, ledger.fresh = state["members"], []
+                self._log(members)
+                self._flush()
+                if self._record:
+                    counts = [ledger.evaluations, ledger.gradients, ledger.failed]
+                    saved |= {"counts": counts, "rng": rng.bit_generator.state, "ended": status}
+                    saved |= {"budget": ledger.spent} | {f"state_{k}": v for k, v in state.items()}
+                    storage.save_checkpoint(Path(self.options["folder"]), saved)
+        except Stop as stop:
+            status = stop.args[0]
+        self._flush()
+        self._conclude(status, members)
+
+    def _log(self, members: Designs) -> None:
+        best = best_of(members)
+        entry = {"spent": self.ledger.spent, "evaluations": self.ledger.evaluations}
+        entry["front"] = best.size * int(best.violation[0] == 0)
+        self.history.append(entry | self.measures(self.state, best))
+
+    def _conclude(self, status: str, members: Designs | None) -> None:
+        parts = [part for part in (members, *self.ledger.fresh) if part is not None]
+        self.best = best = self.survivors(Designs.join(*parts)) if parts else None
+        if best and self.ledger.fresh:
+            self._log(best)
+        feasible = best is not None and best.violation[0] == 0
+        if status == "budget spent" and (self.multi_objective or not self.uses_gradients):
+            status = "finished"
+        self.status = status if feasible or status == "interrupted" else "infeasible"
+        values = (
+            best.values
+            if best and feasible
+            else np.zeros((0, max(s.stop for s in self.model.slices.values())))
+        )
+        self.front = {name: values[:, part] for name, part in self.model.slices.items()}
+        self.front_ids = best.id if best and feasible else np.zeros(0, int)
+
+    def violated(self) -> dict[str, float]:
+        """The constraints that the least infeasible design breaks, worst first, in their scale."""
+        if self.best is None or not np.isfinite(self.best.violation[0]):
+            return {}
+        excess = self.model.excess(self.best.g[0])
+        worst = [at for at in np.argsort(-excess) if excess[at] > self.options["tolerance"]]
+        return {self.model.labels[at]: float(excess[at]) for at in worst}

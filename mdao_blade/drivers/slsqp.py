@@ -1,0 +1,117 @@
+"""Sequential quadratic programming on one objective, from one start or from many."""
+
+import numpy as np
+from scipy.stats import qmc
+
+from mdao_blade.drivers.base import SearchDriver, best_of
+from mdao_blade.drivers.ledger import Ledger
+from mdao_blade.drivers.local_search import Aim, choose_backend, local_search
+from mdao_blade.drivers.model import GRADIENT_COST, Designs, Floats
+from mdao_blade.drivers.storage import State
+
+_ROUNDS = 15
+
+
+class SLSQPDriver(SearchDriver):
+    """SLSQP with the model's derivatives, through pyoptsparse if it is installed, else SciPy."""
+
+    uses_gradients = True
+    needs_bounds = False
+    default_evaluations = 5000
+
+    def declare_options(self) -> None:
+        super().declare_options()
+        declare = self.options.declare
+        declare("backend", "auto", values=("auto", "scipy", "pyoptsparse"), desc="Whose SLSQP.")
+        declare(
+            "accuracy",
+            1e-7,
+            types=float,
+            lower=0.0,
+            desc="On the objective, scaled to unit slope at the start.",
+        )
+        declare(
+            "margin", 0.0, types=float, lower=0.0, desc="How far inside the inequalities to aim."
+        )
+        declare(
+            "refresh",
+            None,
+            allow_none=True,
+            recordable=False,
+            desc="Called with the solved Problem to renew what a search holds fixed, such as loads. "
+            "Searches repeat until the result settles and is feasible after a refresh.",
+        )
+
+    @property
+    def backend(self) -> str:
+        return choose_backend(self.options["backend"])
+
+    def aim(self, start: Floats, iterations: int) -> Aim:
+        options = self.options
+        return Aim(
+            start, iterations, options["accuracy"], margin=options["margin"], backend=self.backend
+        )
+
+    def _refreshed(self, x: Floats, ledger: Ledger) -> Designs:
+        ledger.model.evaluate(x)
+        self.options["refresh"](self.problem)
+        return ledger.search_here(lambda tally, _: tally.evaluate(x), None, 1).designs  # type: ignore[return-value]
+
+    def step(self, state: State, ledger: Ledger, rng: np.random.Generator) -> str:
+        """The whole run: a resumed one repeats it, because SLSQP's own state cannot be stored."""
+        refresh, x = self.options["refresh"], ledger.model.start
+        self._verified = kept = self._refreshed(x, ledger) if refresh else None
+        for _ in range(_ROUNDS):
+            # A search that stalls is restarted from its best design, with a fresh Hessian.
+            found, ending = ledger.search_here(
+                local_search, self.aim(x, 60 if refresh else 1000), 10**9
+            )
+            assert found
+            if refresh:
+                best = self._refreshed(ending.x, ledger)
+                self._verified = best_of(Designs.join(self._verified, best))
+            else:
+                best = best_of(Designs.join(kept, found))
+            gain = abs(best.f[0, 0] - kept.f[0, 0]) / (abs(best.f[0, 0]) or 1) if kept else np.inf
+            stuck = (
+                kept is not None
+                and not gain > 1e-9
+                and not best.violation[0] < 0.999 * kept.violation[0]
+            )
+            kept, x, self.message = best, best.x[0], ending.message
+            state["members"] = self._verified or kept
+            if best.violation[0] == 0 and (gain < 2e-6 if refresh else ending.converged):
+                return "converged"
+            if stuck or not np.isfinite(best.violation[0]):
+                break
+        return "not converged"
+
+    def survivors(self, designs: Designs) -> Designs:
+        """With frozen quantities, only a design that was checked after a refresh counts."""
+        return getattr(self, "_verified", None) or best_of(designs)
+
+
+class MultistartDriver(SLSQPDriver):
+    """SLSQP from the starting design and from a Latin hypercube of others."""
+
+    needs_bounds = True
+
+    def declare_options(self) -> None:
+        super().declare_options()
+        self.options.undeclare("refresh")
+        self.options.declare("starts", 4, types=int, lower=1, desc="Number of searches.")
+        self.options.declare("iterations", 200, types=int, lower=1, desc="The most in each search.")
+
+    def step(self, state: State, ledger: Ledger, rng: np.random.Generator) -> str | None:  # type: ignore[override]
+        count, iterations = self.options["starts"], self.options["iterations"]
+        if "starts" not in state:
+            others = qmc.LatinHypercube(ledger.model.size, seed=rng).random(count - 1)
+            state |= {"starts": np.vstack([ledger.model.start, others]), "converged": False}
+        batch, state["starts"] = np.split(state["starts"], [4])
+        aims = [self.aim(x, iterations) for x in batch]
+        outcomes = ledger.search(local_search, aims, (GRADIENT_COST + 2) * iterations)
+        state["members"] = best_of(
+            Designs.join(state.get("members"), *(done.designs for done in outcomes))
+        )
+        state["converged"] |= any(done.result and done.result.converged for done in outcomes)
+        return None if len(state["starts"]) else "converged" if state["converged"] else "finished"

@@ -1,0 +1,63 @@
+"""Writing a blade for the next tool."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from mdao_blade.case.fit import own_blade
+from mdao_blade.case.model import Case
+from mdao_blade.errors import InputError
+from mdao_blade.formats.openfast_export import openfast_files
+from mdao_blade.formats.stl import stl_bytes
+from mdao_blade.formats.text import csv_text
+from mdao_blade.formats.windio_export import windio_text
+from mdao_blade.physics.elementary import Array
+
+FORMATS = ("windio", "openfast", "csv", "stl")
+
+
+def check_format(kind: str) -> None:
+    if kind not in FORMATS:
+        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {kind!r}")
+
+
+def _blade_table(case: Case) -> str:
+    """The table that `blade.file` reads."""
+    blade, turbine = case.blade, case.turbine
+    span = np.array(blade.span)
+    names = dict(zip(blade.airfoil_span, blade.airfoils, strict=True))
+    columns = {
+        "radius (m)": (turbine.hub_radius + span * (turbine.radius - turbine.hub_radius)).tolist(),
+        "chord (m)": blade.chord,
+        "twist (deg)": blade.twist,
+        "t/c": own_blade(case, span)[2].tolist(),
+        "prebend (m)": blade.prebend,
+        "pitch axis": blade.pitch_axis,
+        "airfoil": [names.get(place, "") for place in blade.span],
+    }
+    present = {name: column for name, column in columns.items() if column}
+    return csv_text(list(present), zip(*present.values(), strict=True))
+
+
+def write_blade(case: Case, values: Mapping[str, Array], kind: str, path: Path) -> Path:
+    """Write the case's tabulated blade, whose outputs are ``values``. Nothing is overwritten.
+
+    ``path`` is a folder for OpenFAST's files, and otherwise a file. Returns the main file.
+    """
+    check_format(kind)
+    if kind == "openfast":
+        files = {path / name: text.encode() for name, text in openfast_files(case, values).items()}
+    elif kind == "stl":
+        files = {path: stl_bytes(case)}
+    else:
+        files = {path: (windio_text(case) if kind == "windio" else _blade_table(case)).encode()}
+    try:
+        if taken := [file for file in files if file.exists()]:
+            raise InputError(f"{taken[0]} already exists; remove it, or choose another path")
+        for file, data in files.items():
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write there ({error.strerror})") from None
+    return next(iter(files))

@@ -1,0 +1,1 @@
+"""Figures and the HTML page, from a folder's files alone."""

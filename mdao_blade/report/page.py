@@ -1,0 +1,122 @@
+"""The report: one HTML file that needs no network."""
+
+import base64
+import io
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+from plotly.offline import get_plotlyjs
+
+from mdao_blade.drivers.storage import write_whole
+from mdao_blade.errors import InputError
+from mdao_blade.report import blade_figures, study_figures
+from mdao_blade.report.blade_figures import Details
+from mdao_blade.study import folder as files
+from mdao_blade.study.names import QUANTITIES, comparison
+
+FIGURES = {
+    "front": ("Pareto front", study_figures.front),
+    "convergence": ("Convergence", study_figures.convergence),
+    "response_surface": (
+        "Kriging surface, the other variables at their best",
+        study_figures.response_surface,
+    ),
+    "constraints": ("Constraints", study_figures.constraints),
+    "shape": ("Planform, twist and thickness", blade_figures.shape),
+    "power_curve": ("Power curve and control schedule", blade_figures.power_curve),
+    "cp_surface": ("Power coefficient", blade_figures.cp_surface),
+    "spanwise": ("Along the span, at the steady peak load", blade_figures.spanwise),
+    "laminates": ("Laminates", blade_figures.laminates),
+    "campbell": ("Campbell diagram", blade_figures.campbell),
+    "cross_section": ("Cross-section", blade_figures.cross_section),
+    "blade": ("The blade", blade_figures.blade),
+}
+_INTERACTIVE = ("front", "blade")  # the page draws these itself
+
+
+def _image(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=200)
+    return buffer.getvalue()
+
+
+def _verdict(details: Details, summary: dict[str, Any] | None) -> str:
+    blade = blade_figures.shown(details)
+    if summary and "design" not in details:
+        return "No design has been evaluated successfully yet."
+    if not blade["feasible"]:
+        broken = ", ".join(
+            name.replace("_", " ") for name, value in blade["constraints"].items() if value > 1e-6
+        )
+        return f"{'No feasible design was found. The nearest' if summary else 'This blade'} breaks the limit on {broken}."
+    if not summary:
+        return "This blade meets its limits."
+    goals = [QUANTITIES[name] for name in details["objectives"]]
+    found = [
+        f"{q.label.lower()} {100 * (blade[q.key] / details['baseline'][q.key] - 1):+.2f} %"
+        for q in goals
+    ]
+    role = "The best compromise" if len(goals) > 1 else "The best design"
+    return f"{role}, id {blade['id']}, against the baseline: {', '.join(found)}."
+
+
+def _script_data(details: Details) -> dict[str, Any]:
+    data: dict[str, Any] = {"baseline": details["baseline"]["spanwise"]}
+    if front := details.get("front"):
+        goals = [QUANTITIES[name] for name in front["objectives"]]
+        numbers = [
+            [q.label, q.unit, [v * q.factor for v in values]]
+            for q, values in zip(goals, front["objectives"].values(), strict=True)
+        ]
+        data |= {
+            "front": front,
+            "changes": list(study_figures.changes(details).items()),
+            "numbers": numbers,
+            "chosen": details["design"]["id"],
+        }
+    if "outline" in details["drawings"]:
+        data["surface"] = blade_figures.surface_points(details).round(4).tolist()
+    return data
+
+
+def write_page(folder: Path, kind: str | None = None) -> Path:
+    """Write report.html and front.png; with ``kind`` "png" or "svg", every figure too."""
+    if kind not in (None, "png", "svg"):
+        raise InputError(f"figures must be png or svg, not {kind!r}")
+    details = files.read_json(folder / files.DETAILS)
+    summary = files.read_json(folder / files.SUMMARY) if (folder / files.SUMMARY).exists() else None
+    if summary and "counts" in details:  # of a run that is still going, as of its checkpoint
+        summary |= dict(zip(("evaluations", "gradients", "failed"), details["counts"], strict=True))
+    figures = {
+        name: (title, figure)
+        for name, (title, draw) in FIGURES.items()
+        if (figure := draw(details))
+    }
+    if summary and (main := figures.get("front") or figures.get("shape")):
+        write_whole(folder / "front.png", _image(main[1], "png"))
+    for name, (_, figure) in figures.items() if kind else ():
+        (folder / "figures").mkdir(exist_ok=True)
+        write_whole(folder / "figures" / f"{name}.{kind}", _image(figure, str(kind)))
+
+    images = [
+        (title, base64.b64encode(_image(figure, "svg")).decode())
+        for name, (title, figure) in figures.items()
+        if name not in _INTERACTIVE
+    ]
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("mdao_blade.report", "templates"), autoescape=True
+    )
+    page = environment.get_template("report.html").render(
+        details=details,
+        summary=summary,
+        verdict=_verdict(details, summary),
+        rows=comparison(details["baseline"], details.get("design")),
+        stations=blade_figures.shown(details).get("stations"),
+        images=images,
+        data=_script_data(details),
+        plotly=get_plotlyjs(),
+    )
+    write_whole(folder / files.REPORT, page.encode())
+    return folder / files.REPORT

@@ -1,0 +1,159 @@
+"""A solved model as plain data: the keys of `analyze`, and what the report draws."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from openmdao.core.system import System
+
+from mdao_blade.case.model import Case
+from mdao_blade.case.tables import RPM, Tables, tables
+from mdao_blade.components.control import PowerCurve
+from mdao_blade.components.detailed_section import laminate_variable
+from mdao_blade.components.slots import default_components
+from mdao_blade.components.variables import in_si
+from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.laminates import LAMINATES
+from mdao_blade.physics.strength import PARTS, SPOTS
+from mdao_blade.study.names import ALWAYS, QUANTITIES
+from mdao_blade.study.operating_points import RotorMap, alone
+
+Outputs = Mapping[str, Array]
+TOLERANCE = 1e-6
+_CURVE_POINTS = 104
+_SPANWISE = {
+    "radius": "radius_m",
+    "chord": "chord_m",
+    "twist": "twist_deg",
+    "relative_thickness": "relative_thickness",
+    "flap_load": "flap_load_n_m",
+    "edge_load": "edge_load_n_m",
+    "mass_per_length": "mass_kg_m",
+    "flap_stiffness": "flap_stiffness_nm2",
+    "edge_stiffness": "edge_stiffness_nm2",
+    "cap_thickness": "cap_thickness_m",
+    "strain": "strain",
+    "flap_deflection": "flap_deflection_m",
+    "edge_deflection": "edge_deflection_m",
+}
+
+
+def _power_curve(own: Tables, values: Outputs, rotor: RotorMap) -> dict[str, list[float]]:
+    control, rated = own.case.control, values["rated_power"][0]
+    steps = np.arange(np.ceil(2 * control.cut_in), 2 * control.cut_out) / 2
+    wind = np.unique([control.cut_in, *steps, values["rated_wind"][0], control.cut_out])
+    curve = PowerCurve(own)
+    given = {name: in_si(name, values.get(name, np.zeros(1))) for name in curve.inputs}
+    speed, pitch = curve(given, np.resize(wind, _CURVE_POINTS))[:, : len(wind)]
+    totals = rotor(wind, speed / RPM, np.degrees(pitch))
+    regulated = control.pitch == "variable" or control.speed == "variable"
+    power = np.clip(control.efficiency * totals["power_w"], 0, rated if regulated else np.inf)
+    columns = (wind, power, totals["thrust_n"], speed / RPM, np.degrees(pitch))
+    keys = ("wind_m_s", "power_w", "thrust_n", "rpm", "pitch_deg")
+    return {key: column.tolist() for key, column in zip(keys, columns, strict=True)}
+
+
+def power_coefficient(
+    case: Case, values: Outputs, rotor: RotorMap, tsr: Array, pitch: Array
+) -> Array:
+    """At the rotor speed for which the optimum is found."""
+    radius = values["rotor_radius"][0]
+    speed = max(0.75 * values["max_tip_speed"][0] / radius, tables(case).setting.limits.min_speed)
+    return rotor(speed * radius / tsr, speed / RPM, pitch)["cp"]
+
+
+def _stations(case: Case, values: Outputs) -> list[dict[str, Any]]:
+    """The laminates at each station of a detailed layup, and the limit that drives them."""
+    places, span = case.structure.detailed.stations, tables(case).stations.span
+    local = {
+        f"strength of the {part}": row
+        for part, row in zip(PARTS, values["strength_constraint"], strict=True)
+    }
+    local |= {
+        f"fatigue of the {spot}": row
+        for spot, row in zip(SPOTS, values["fatigue_constraint"], strict=True)
+    }
+    overall = {
+        "tip deflection": values["tip_deflection_constraint"],
+        "frequency": values["frequency_constraint"],
+    }
+    active = [name for name, value in overall.items() if value.max() > -0.01]
+    lower = laminate_variable(tables(case)).lower
+    table, least = (
+        np.pad(x, (0, -len(x) % len(places))).reshape(-1, len(places))
+        for x in (values["laminates"], lower)
+    )
+    rows = []
+    for at, (place, unit) in enumerate(zip(places, np.eye(len(places)), strict=True)):
+        hat = np.interp(span, places, unit)
+        near = hat >= min(0.2, hat.max())
+        worst = {name: row[near].max() for name, row in local.items()}
+        drivers = [
+            name
+            for name in sorted(worst, key=worst.__getitem__, reverse=True)
+            if worst[name] > -0.01
+        ]
+        if table[1, at] > 1.05 * least[1, at] and not any("cap" in name for name in drivers):
+            drivers = active + drivers
+        thickness = dict(zip(LAMINATES, table[:, at].tolist(), strict=True))
+        rows.append(
+            {"span": place, "thickness_m": thickness, "driven_by": drivers or ["least thickness"]}
+        )
+    return rows
+
+
+def describe(case: Case, values: Outputs, rotor: System | None = None) -> dict[str, Any]:
+    """The result of `analyze`, for the blade whose outputs are ``values``."""
+    own, loads = tables(case), RotorMap(case, values, rotor)
+    radius, stations = values["rotor_radius"][0], own.stations
+    values = {"radius": stations.radius * radius, **values}
+    scalars: dict[str, Any] = dict.fromkeys(ALWAYS)
+    scalars |= {name: float(np.max(values[name])) for name in QUANTITIES if name in values}
+    scalars["cp_max"] = float(
+        power_coefficient(case, values, loads, values["optimal_tsr"], values["optimal_pitch"])[0]
+    )
+    scalars["solidity"] = case.turbine.blades * scalars["planform_area"] / (np.pi * radius**2)
+    twist = values["twist"]
+    gap = stations.radius[-1] - stations.radius[-2]
+    tip_twist = twist[-1] + (twist[-1] - twist[-2]) / gap * (1 - stations.radius[-1])
+    scalars["tip_pitch"] = float(scalars["optimal_pitch"] + tip_twist)
+    if scalars["rated_wind"] >= case.control.cut_out - 1e-9:
+        scalars["rated_wind"] = None
+
+    limits = {
+        n.removesuffix("_constraint"): float(v.max())
+        for n, v in values.items()
+        if n.endswith("_constraint")
+    }
+    result = {
+        quantity.key: scalars[name] for name, quantity in QUANTITIES.items() if name in scalars
+    }
+    result["feasible"] = all(value <= TOLERANCE for value in limits.values())
+    spanwise = {key: values[name].tolist() for name, key in _SPANWISE.items() if name in values}
+    result |= {"constraints": limits, "power_curve": _power_curve(own, values, loads)}
+    result["spanwise"] = spanwise | {"twist_from_tip_deg": (twist - tip_twist).tolist()}
+    if {"laminates", "strength_constraint"} <= values.keys():
+        result["stations"] = _stations(case, values)
+    return result
+
+
+def scalars_of(result: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in result.items() if not isinstance(value, dict | list)}
+
+
+def fit_error(case: Case) -> dict[str, float]:
+    """The greatest differences between the starting design and the case's own blade."""
+    if case.shape.kind == "table":
+        return {}
+    geometry = alone(default_geometry(case), {})
+    geometry.run_model()
+    own = tables(case)
+    return {
+        "chord_m": float(np.abs(geometry["chord"] - own.chord).max()),
+        "twist_deg": float(np.abs(geometry["twist"] - own.twist).max()),
+        "relative_thickness": float(np.abs(geometry["relative_thickness"] - own.thickness).max()),
+    }
+
+
+def default_geometry(case: Case) -> System:
+    return default_components(case, False, False)["geometry"](case=case)

@@ -1,0 +1,68 @@
+"""One design as a case of its own, whose table is that blade."""
+
+import numpy as np
+
+from mdao_blade.airfoils.blend import with_blends
+from mdao_blade.case.defaults import complete, master_airfoils
+from mdao_blade.case.fit import along, fit, own_blade
+from mdao_blade.case.keys import merge
+from mdao_blade.case.model import Case
+from mdao_blade.case.tables import tables
+from mdao_blade.components.airfoil_blend import split_weights
+from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.shape import distributions
+from mdao_blade.study.analysis import Outputs
+
+
+def _curves(case: Case, values: Outputs, span: Array) -> tuple[Array, ...]:
+    """Chord, twist and thickness at any span fractions."""
+    if "twist_cp" in values:
+        thickness = values.get("airfoil_positions", values.get("thickness_cp"))
+        found = distributions(
+            fit(case, span).shape, np.radians(values["twist_cp"]), values["chord_cp"], thickness
+        )
+        return np.asarray(found[0]), np.degrees(found[1]), np.asarray(found[2])
+    rows, names = np.array(case.blade.span), ("chord_table", "twist_table", "thickness_table")
+    columns = zip(own_blade(case, span), own_blade(case, rows), names, strict=True)
+    return tuple(own + np.interp(span, rows, values[name] - table) for own, table, name in columns)
+
+
+def design_case(case: Case, values: Outputs) -> Case:
+    """``case`` with the blade whose outputs are ``values``, tabulated at least at its elements."""
+    blade, masters = case.blade, master_airfoils(case)
+    names, places = blade.airfoils, np.array(blade.airfoil_span)
+    if masters and ("airfoil_positions" in values or "thickness_cp" in values):
+        fine = np.linspace(0, 1, 2001)
+        falling = np.minimum.accumulate(_curves(case, values, fine)[2])
+        wanted = np.array([case.airfoils[name].thickness for name in masters])
+        places = fine[np.minimum(np.sum(falling > wanted[:, None] + 1e-9, axis=1), 2000)]
+        places[0] = fine[max(np.sum(falling >= wanted[0] - 1e-9) - 1, 0)]
+        steps = 1e-3 * np.arange(len(masters))  # airfoils that the blade never reaches stay apart
+        places = np.minimum(np.maximum.accumulate(places - steps), 1 - steps[-1]) + steps
+        names = masters
+    if places[0] > 0:
+        names, places = [names[0], *names], np.append(0.0, places)
+    if places[-1] < 1 - 1e-9:
+        names, places = [*names, names[-1]], np.append(places, 1.0)
+    span, places = (np.round(x, 7) for x in (tables(case).stations.span, places))
+    span = np.union1d(span, places)
+    chord, twist, thickness = _curves(case, values, span)
+    table = {
+        "span": span,
+        "chord": chord,
+        "twist": twist,
+        "thickness": np.minimum(thickness, 1),
+        "airfoil_span": places,
+    }
+    table |= {
+        key: along(blade.span, own, span)
+        for key in ("prebend", "pitch_axis")
+        if (own := getattr(blade, key))
+    }
+    keys = merge(
+        case.model_dump(),
+        {"blade": {"airfoils": names, **{k: v.tolist() for k, v in table.items()}}},
+    )
+    if "blend_weights" in values:
+        keys = merge(keys, with_blends(case, split_weights(case, values["blend_weights"])))
+    return complete(Case.model_validate(keys))

@@ -1,0 +1,215 @@
+"""A case's study as an OpenMDAO problem: its variables, objectives, constraints and driver."""
+
+import copy
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from openmdao.core.system import System
+
+from mdao_blade.case.fit import Variable, own_blade
+from mdao_blade.case.model import Case
+from mdao_blade.case.tables import tables
+from mdao_blade.components.airfoil_blend import weight_variable
+from mdao_blade.components.design_loads import DesignLoads
+from mdao_blade.components.detailed_section import laminate_variable
+from mdao_blade.components.group import BladeGroup
+from mdao_blade.components.laminate_sizing import LOAD_MARGIN
+from mdao_blade.components.slots import interface
+from mdao_blade.components.variables import default_inputs, in_si
+from mdao_blade.drivers.base import SearchDriver
+from mdao_blade.drivers.ga import IslandGADriver
+from mdao_blade.drivers.hybrid import HybridNSGA2Driver
+from mdao_blade.drivers.kriging import KrigingDriver
+from mdao_blade.drivers.nsga2 import NSGA2Driver
+from mdao_blade.drivers.pattern_search import PatternSearchDriver
+from mdao_blade.drivers.pso import PSODriver
+from mdao_blade.drivers.slsqp import MultistartDriver, SLSQPDriver
+from mdao_blade.errors import InputError
+from mdao_blade.openmdao_internals import serial_problem
+from mdao_blade.study.analysis import Outputs
+from mdao_blade.study.names import QUANTITIES
+
+DRIVERS: dict[str, type[SearchDriver]] = {
+    "nsga2": NSGA2Driver,
+    "hybrid": HybridNSGA2Driver,
+    "slsqp": SLSQPDriver,
+    "ga": IslandGADriver,
+    "pso": PSODriver,
+    "pattern-search": PatternSearchDriver,
+    "kriging": KrigingDriver,
+    "multistart": MultistartDriver,
+}
+_NESTED_BUDGET = 50  # each design is then a whole structural optimisation
+_SET_ELSEWHERE = {
+    "evaluations",
+    "population",
+    "seed",
+    "workers",
+    "folder",
+    "resume",
+    "factory",
+    "progress",
+    "refresh",
+}
+
+
+def driver_name(case: Case) -> str:
+    several = len(case.study.objectives or []) > 1 and case.structure.model != "detailed"
+    return case.study.driver or ("hybrid" if several else "slsqp")
+
+
+def is_nested(case: Case) -> bool:
+    """Whether twist and laminates are found inside each design, as Bazzan does."""
+    return (
+        case.structure.model == "detailed"
+        and case.structure.sizing
+        and driver_name(case) != "slsqp"
+    )
+
+
+def objectives(case: Case) -> list[str]:
+    names = list(case.study.objectives or [])
+    return names if DRIVERS[driver_name(case)].multi_objective else names[:1]
+
+
+def _posed(case: Case) -> Case:
+    """The case as the model sees it under this driver."""
+    study, structure = case.study, case.structure
+    changes: dict[str, Any] = {}
+    if len(objectives(case)) == 1:
+        later = (study.objectives or [])[1:]
+        changes["window"] = None
+        for name, key in (
+            ("root_flap_moment", "max_moment_ratio"),
+            ("blade_mass", "max_mass_ratio"),
+        ):
+            changes[key] = getattr(study, key) or (1.0 if name in later else None)
+    if structure.model == "detailed" and not is_nested(case):
+        structure = structure.model_copy(update={"sizing": False})
+    return case.model_copy(
+        update={"study": study.model_copy(update=changes), "structure": structure}
+    )
+
+
+def _design_variables(case: Case, baseline: Outputs) -> dict[str, Variable]:
+    own, structure = tables(case), case.structure
+    variables = {}
+    if case.shape.kind == "table":
+        chord, twist, _ = own_blade(case, np.array(case.blade.span))
+        variables["twist_table"] = Variable(twist, *(case.shape.twist_bounds or ()))
+        variables["chord_table"] = Variable(chord, *(case.shape.chord_bounds or ()))
+    else:
+        variables |= own.fit.variables
+    if is_nested(case):
+        variables.pop("twist_cp", None)
+    if case.blending.optimize:
+        variables["blend_weights"] = weight_variable(case)
+    if not structure.sizing and structure.model == "detailed":
+        variables["laminates"] = laminate_variable(own)._replace(start=baseline["laminates"])
+    elif not structure.sizing and structure.model in ("box", "ellipse"):
+        upper = 0.25 * own.chord * own.thickness
+        lower = np.minimum(structure.min_cap_thickness or 0, upper / 2)
+        variables["cap_thickness"] = Variable(default_inputs(own)["cap_thickness"], lower, upper)
+    return variables
+
+
+class _Study(om.Group):
+    """Holds the blade, and declares the study on whatever variables its subsystems really have."""
+
+    def __init__(self, case: Case, blade: BladeGroup) -> None:
+        super().__init__()
+        self._case, self._blade = case, blade
+
+    def setup(self) -> None:
+        self.add_subsystem("blade", self._blade, promotes=["*"])
+
+    def configure(self) -> None:
+        case, baseline = self._case, self._blade.options["baseline"]
+        inputs, outputs = interface(self._blade, "input"), interface(self._blade, "output")
+        for name, variable in _design_variables(case, baseline).items():
+            if name not in inputs:
+                raise InputError(f"the study varies '{name}', but no subsystem has that input")
+            self.add_design_var(name, lower=variable.lower, upper=variable.upper)
+        for name in objectives(case):
+            sign = -1.0 if QUANTITIES[name].maximised else 1.0
+            if not baseline[name][0] > 0:
+                raise InputError(
+                    f"the case's own blade has {name} = {baseline[name][0]:g}, so ratios to it mean nothing"
+                )
+            self.add_objective(name, scaler=sign / baseline[name][0])
+        for name in outputs:
+            if name.endswith("_constraint"):
+                self.add_constraint(name, upper=0.0)
+
+
+def build_problem(case: Case, replacements: Mapping[str, System], baseline: Outputs) -> om.Problem:
+    """The study's problem after its set-up, without a driver."""
+    posed, nested = _posed(case), is_nested(case)
+    best_twist = nested and case.shape.kind != "table"
+    blade = BladeGroup(
+        case=posed, baseline=baseline, best_twist=best_twist, **copy.deepcopy(dict(replacements))
+    )
+    problem = serial_problem(_Study(posed, blade))
+    if nested:
+        problem.model.approx_totals("fd", step=0.01)
+    problem.setup(mode="fwd")
+    return problem
+
+
+def load_refresher(case: Case) -> Callable[[om.Problem], None] | None:
+    """For laminates as design variables: renews the load factors of a solved problem."""
+    if case.structure.model != "detailed" or is_nested(case):
+        return None
+    loads = DesignLoads(tables(_posed(case)))
+
+    def refresh(problem: om.Problem) -> None:
+        x = {name: in_si(name, problem.get_val(name)) for name in loads.inputs}
+        problem.set_val(
+            "load_factors", loads.factors(x, loads.history(x), problem.get_val("laminates"))
+        )
+
+    return refresh
+
+
+def build_driver(case: Case, replacements: Mapping[str, System], baseline: Outputs) -> SearchDriver:
+    """The study's driver, with the case's options."""
+    study, name = case.study, driver_name(case)
+    driver = DRIVERS[name](
+        seed=study.seed, factory=partial(build_problem, case, replacements, baseline)
+    )
+    options: dict[str, Any] = {}
+    if is_nested(case):
+        options["evaluations"] = _NESTED_BUDGET
+        options |= {"accuracy": 1e-3, "iterations": 5} if name == "multistart" else {}
+    if refresh := load_refresher(case):
+        if name != "slsqp":
+            raise InputError(
+                "laminates as design variables need the driver slsqp; or set structure.sizing"
+            )
+        options |= {"refresh": refresh, "margin": LOAD_MARGIN, "accuracy": 1e-6}
+    names = objectives(case)
+    if driver.multi_objective and study.window and all(hasattr(study.window, key) for key in names):
+        centre = np.array([-1.0 if QUANTITIES[key].maximised else 1.0 for key in names])
+        half = np.array([getattr(study.window, key) for key in names])
+        options["hypervolume_box"] = [(centre - half).tolist(), (centre + half).tolist()]
+    if study.evaluations:
+        options["evaluations"] = study.evaluations
+    if study.population and "population" in driver.options:
+        options["population"] = study.population
+    known = sorted(
+        {key for key, _ in driver.options.items()}
+        - _SET_ELSEWHERE
+        - {"debug_print", "invalid_desvar_behavior"}
+    )
+    if unknown := study.options.keys() - set(known):
+        raise InputError(
+            f"study.options.{min(unknown)} is not an option of {name}; it has {', '.join(known)}"
+        )
+    try:
+        driver.options.update(options | study.options)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"study.options: {error}") from None
+    return driver

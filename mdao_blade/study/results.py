@@ -1,0 +1,132 @@
+"""Writing what a search found: the front, the summary's designs, and the report's data."""
+
+import copy
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from openmdao.core.system import System
+
+from mdao_blade.case.model import Case
+from mdao_blade.components.group import outputs_of
+from mdao_blade.drivers.model import Designs
+from mdao_blade.drivers.operators import normalised
+from mdao_blade.physics.elementary import Array
+from mdao_blade.study import folder as files
+from mdao_blade.study.analysis import Outputs, default_geometry, describe, fit_error, scalars_of
+from mdao_blade.study.drawings import drawings
+from mdao_blade.study.names import column_names
+from mdao_blade.study.operating_points import alone
+from mdao_blade.study.problem import load_refresher
+
+_SHAPES = ("chord", "twist", "relative_thickness")
+_MOST_SHOWN = 3000  # designs in the report
+
+
+def compromise(scaled: Array) -> int:
+    """The best all-rounder among minimised objectives, scaled so that the own blade's are ±1.
+
+    Among the designs that beat the own blade in everything, if there are any, it is the one
+    whose worst objective is nearest to the best of them.
+    """
+    better = np.flatnonzero(np.all(scaled < np.sign(scaled), axis=1))
+    rows = better if better.size else np.arange(len(scaled))
+    return int(rows[np.argmin(normalised(scaled[rows]).max(axis=1))])
+
+
+def solve_design(case: Case, problem: om.Problem, design: Mapping[str, Array]) -> None:
+    """Put a design into the study's problem and run it, under fresh loads where those are held."""
+    for name, value in design.items():
+        problem.set_val(name, value)
+    problem.run_model()
+    if refresh := load_refresher(case):
+        refresh(problem)
+        problem.run_model()
+
+
+def own_details(
+    case: Case, baseline: Outputs, replacements: Mapping[str, System]
+) -> dict[str, Any]:
+    """The report's data on the case's own blade."""
+    return {
+        "name": case.name,
+        "assumptions": case.assumptions,
+        "fit_error": fit_error(case),
+        "replaced": {slot: type(system).__name__ for slot, system in replacements.items()},
+        "blades": case.turbine.blades,
+        "baseline": describe(case, baseline, replacements.get("rotor")),
+    }
+
+
+def _front_shapes(case: Case, designs: list[Outputs], geometry: System | None) -> dict[str, Any]:
+    problem = alone(copy.deepcopy(geometry) or default_geometry(case), {})
+    inputs = {meta["prom_name"] for meta in problem.model.get_io_metadata("input").values()}
+    rows = []
+    for design in designs:
+        for name in inputs & design.keys():
+            problem.set_val(name, design[name])
+        problem.model.run_solve_nonlinear()
+        rows.append([np.round(problem.get_val(name), 4).tolist() for name in _SHAPES])
+    return dict(zip(_SHAPES, map(list, zip(*rows, strict=True)), strict=True))
+
+
+def write_results(
+    folder: Path,
+    case: Case,
+    problem: om.Problem,
+    best: Designs | None,
+    replacements: Mapping[str, System],
+    extra: dict[str, Any],
+) -> dict[str, Any]:
+    """Write the front and the report's data, and return the summary's entries on designs."""
+    setup = files.read_json(folder / files.SETUP)
+    parts = {name: slice(*meta["columns"]) for name, meta in setup["variables"].items()}
+    shown = setup["objectives"] + setup["design_variables"]
+    feasible = best is not None and best.violation[0] == 0
+    header = [
+        column
+        for name in shown
+        for column in column_names(name, parts[name].stop - parts[name].start)
+    ]
+    rows = []
+    if best and feasible:
+        table = np.hstack([best.values[:, parts[name]] for name in shown]).tolist()
+        rows = [[number, *row] for number, row in zip(best.id.tolist(), table, strict=True)]
+    files.write_csv(folder / files.FRONT, ["id", *header], rows)
+
+    values: Outputs = {name: np.array(value) for name, value in setup["baseline"].items()}
+    details = own_details(case, values, replacements) | extra
+    entries: dict[str, Any] = {"front_size": len(rows), "baseline": scalars_of(details["baseline"])}
+    if best and np.isfinite(best.violation[0]):
+        designs = [
+            {name: row[parts[name]] for name in setup["design_variables"]} for row in best.values
+        ]
+        chosen = compromise(best.f)
+        solve_design(case, problem, designs[chosen])
+        values = outputs_of(problem)
+        details["design"] = {
+            "id": int(best.id[chosen]),
+            **describe(case, values, replacements.get("rotor")),
+        }
+        label = (
+            "least_infeasible" if not feasible else "best" if best.f.shape[1] == 1 else "compromise"
+        )
+        entries[label] = scalars_of(details["design"])
+        if len(rows) > 1:
+            kept = np.unique([chosen, *np.linspace(0, len(rows) - 1, _MOST_SHOWN).astype(int)])
+            details["front"] = {
+                "id": best.id[kept].tolist(),
+                "objectives": {
+                    name: best.values[kept, parts[name].start].tolist()
+                    for name in setup["objectives"]
+                },
+                **_front_shapes(case, [designs[at] for at in kept], replacements.get("geometry")),
+            }
+    details |= {
+        "objectives": setup["objectives"],
+        "drawings": drawings(case, values, replacements.get("rotor")),
+    }
+    files.write_json(folder / files.DETAILS, details)
+    return entries

@@ -1,0 +1,178 @@
+"""Running a case's study into a folder, or taking it up again."""
+
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from openmdao.core.system import System
+
+from mdao_blade.case.model import Case
+from mdao_blade.components.group import outputs_of, own_blade_problem
+from mdao_blade.drivers import storage, workers
+from mdao_blade.drivers.base import SearchDriver
+from mdao_blade.drivers.model import Model
+from mdao_blade.errors import InputError
+from mdao_blade.study import folder as files
+from mdao_blade.study.analysis import Outputs, describe, scalars_of
+from mdao_blade.study.problem import build_driver, build_problem, driver_name
+from mdao_blade.study.results import write_results
+
+
+def _differences(old: Any, new: Any, prefix: str = "") -> list[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        keys = sorted(old.keys() | new.keys())
+        return [
+            found
+            for key in keys
+            for found in _differences(old.get(key), new.get(key), f"{prefix}{key}.")
+        ]
+    return [] if old == new else [prefix[:-1]]
+
+
+def _check_folder(folder: Path, case: Case, replaced: dict[str, str], resume: bool) -> None:
+    held = [name for name in files.RUN_FILES if (folder / name).exists()]
+    if held and not resume:
+        raise InputError(
+            f"{folder} already holds a run ({held[0]}); add --resume, or choose another folder"
+        )
+    if files.CASE in held:
+        old, new = (
+            c.model_dump(exclude={"assumptions": True, "windio": True, "study": {"evaluations"}})
+            for c in (files.read_case(folder), case)
+        )
+        if files.SETUP in held:
+            old["replacements"], new["replacements"] = (
+                files.read_json(folder / files.SETUP)["replaced"],
+                replaced,
+            )
+        if changed := _differences(old, new):
+            raise InputError(
+                f"{folder}: cannot resume, because the case changed: {', '.join(changed[:8])}"
+            )
+    elif held:
+        raise InputError(f"{folder} has {held[0]} but no {files.CASE}, so it cannot be resumed")
+
+
+def _write_setup(
+    folder: Path, problem: om.Problem, baseline: Outputs, replaced: dict[str, str]
+) -> None:
+    design, objectives, constraints = problem.driver.metadata()
+    slices = Model(problem.driver, 0.0).slices
+    variables = {
+        name: {"source": meta["source"], "columns": [slices[name].start, slices[name].stop]}
+        for name, meta in {**design, **objectives, **constraints}.items()
+    }
+    setup = {
+        "variables": variables,
+        "design_variables": list(design),
+        "objectives": list(objectives),
+        "replaced": replaced,
+    }
+    files.write_json(
+        folder / files.SETUP, setup | {"baseline": {k: v.tolist() for k, v in baseline.items()}}
+    )
+
+
+def write_n2(problem: om.Problem, folder: Path) -> None:
+    om.n2(problem, outfile=str(folder / files.N2), show_browser=False, display_in_notebook=False)
+
+
+def _outcome(driver: SearchDriver) -> dict[str, Any]:
+    ledger = driver.ledger
+    found = {
+        "status": driver.status,
+        "evaluations": ledger.evaluations,
+        "gradients": ledger.gradients,
+        "failed": ledger.failed,
+    }
+    extras = {
+        "optimizer": getattr(driver, "backend", None),
+        "message": getattr(driver, "message", None),
+        "last_failure": ledger.last_failure,
+        "violated": driver.violated(),
+    }
+    last = driver.history[-1] if driver.history else {}
+    measures = {key: last[key] for key in ("hypervolume", "cross_validation") if key in last}
+    return found | measures | {key: value for key, value in extras.items() if value}
+
+
+def run_study(
+    case: Case,
+    folder: Path,
+    replacements: Mapping[str, System],
+    *,
+    resume: bool = False,
+    processes: int = 1,
+    progress: Callable[[SearchDriver], None] | None = None,
+) -> dict[str, Any] | None:
+    """Search, write the folder but for its report, and return the summary. Other MPI ranks: None."""
+    began, comm = time.monotonic(), workers.world()
+    case = case.model_copy(
+        update={"study": case.study.model_copy(update={"driver": driver_name(case)})}
+    )
+    build_driver(case, {}, {})  # so that a wrong option is refused before anything is written
+
+    def prepared() -> tuple[om.Problem, Outputs]:
+        baseline = outputs_of(own_blade_problem(case, replacements))
+        problem = build_problem(case, replacements, baseline)
+        problem.driver = build_driver(case, replacements, baseline)
+        problem.final_setup()
+        return problem, baseline
+
+    if comm and comm.rank:
+        prepared()[0].run_driver()
+        return None
+    replaced = {slot: type(system).__name__ for slot, system in replacements.items()}
+    held = storage.lock(folder)
+    try:
+        _check_folder(folder, case, replaced, resume)
+        problem, baseline = prepared()
+        driver = problem.driver
+        driver.options.update(
+            {"folder": folder, "resume": resume, "workers": processes, "progress": progress}
+        )
+        saved = storage.load_checkpoint(folder) or {}
+        if driver.options["evaluations"] < saved.get("budget", 0):
+            raise InputError(
+                f"{folder}: the run has already spent {saved['budget']} evaluations; ask for more"
+            )
+        summary: dict[str, Any] = {
+            "driver": case.study.driver,
+            "seed": case.study.seed,
+            "status": "running",
+        }
+        summary |= dict(
+            zip(("evaluations", "gradients", "failed"), saved.get("counts", [0, 0, 0]), strict=True)
+        )
+        before = (
+            files.read_json(folder / files.SUMMARY)["seconds"]
+            if (folder / files.SUMMARY).exists()
+            else 0.0
+        )
+        summary |= {
+            "seconds": before,
+            "baseline": scalars_of(describe(case, baseline, replacements.get("rotor"))),
+        }
+        files.write_json(folder / files.CASE, case.model_dump())
+        _write_setup(folder, problem, baseline, replaced)
+        files.write_json(folder / files.SUMMARY, summary)
+        write_n2(problem, folder)
+
+        problem.run_driver()
+        surface = driver.state.get("surface")
+        extra = {
+            "history": driver.history,
+            "trace": driver.ledger.trace,
+            "surface": None if surface is None else np.round(surface, 7).tolist(),
+        }
+        summary |= _outcome(driver) | write_results(
+            folder, case, problem, driver.best, replacements, extra
+        )
+        summary["seconds"] = round(before + time.monotonic() - began, 2)
+        files.write_json(folder / files.SUMMARY, summary)
+    finally:
+        held.release()
+    return files.read_json(folder / files.SUMMARY)
