@@ -15,6 +15,7 @@ from openmdao.core.driver import Driver
 from openmdao.core.system import System
 from openmdao.utils.mpi import MPI
 from openmdao.visualization.n2_viewer.n2_viewer import _get_viewer_data
+from scipy.sparse.linalg import splu
 
 
 def single_process_comm() -> Any:
@@ -33,6 +34,17 @@ def difference_missing_partials(system: System) -> None:
         exempt = isinstance(part, om.ExecComp | om.IndepVarComp) or part.matrix_free
         if not (exempt or declares_later or part._declared_partials_patterns):
             part.declare_partials("*", "*", method="fd", step_calc="rel_avg", minimum_step=1e-8)
+
+
+class FeedForwardSolver(om.DirectSolver):
+    """A direct solver for explicit components in sequence, whose Jacobian is already triangular.
+
+    SuperLU's usual reordering would fill it in and take ten times as long.
+    """
+
+    def _linearize(self) -> None:
+        matrix = self._system()._assembled_jac.get_dr_do_matrix()
+        self._lu = splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
 
 
 class DriverBase(Driver):  # type: ignore[misc]

@@ -50,18 +50,16 @@ def _analyze(result: dict[str, Any]) -> None:
     _table(["", "", "Value"], comparison(result, None), left=(0, 1))
     _columns(result["power_curve"], _POINT, step=4)
     if "stations" in result:
-        names = list(result["stations"][0]["thickness_m"])
+        _say("Laminates, mm:")
         rows = [
             [
                 f"{row['span']:.2f}",
                 *(f"{1e3 * t:.1f}" for t in row["thickness_m"].values()),
-                ", ".join(row["driven_by"][:2]),
+                ", ".join(row["driven_by"]),
             ]
             for row in result["stations"]
         ]
-        _table(
-            ["Span", *(f"{name}, mm" for name in names), "Driven by"], rows, left=(len(names) + 1,)
-        )
+        _table(["Span", "Skin", "Cap", "Web", "LE", "TE", "Root", "Driven by"], rows, left=(7,))
         _say("The loads are quasi-steady: they are not from aeroelastic simulations.")
     broken = [
         f"{name} by {value:.2%}" for name, value in result["constraints"].items() if value > 1e-6

@@ -45,27 +45,27 @@ class CCBladeRotor(BemRotor):
         if self.case.blending.optimize:
             raise InputError("blending.optimize needs rotor.model bem")
         super().setup()
-        self._airfoils = []
+        self.airfoils = []
         for airfoil in self.tables.airfoils:
             own = airfoil.polars[0].alpha
             angles = np.array(own if len(own) > 3 else [-180.0, -60, 60, 180])
             lift, drag = (sampled(airfoil, c, reynolds, np.radians(angles)).T for c in ("cl", "cd"))
             if len(reynolds) == 1:
-                self._airfoils.append(self._ccblade.CCAirfoil(angles, [], lift[:, 0], drag[:, 0]))
+                self.airfoils.append(self._ccblade.CCAirfoil(angles, [], lift[:, 0], drag[:, 0]))
             else:
-                self._airfoils.append(self._ccblade.CCAirfoil(angles, reynolds, lift, drag))
+                self.airfoils.append(self._ccblade.CCAirfoil(angles, reynolds, lift, drag))
 
     def solver(self, x: Values) -> Any:
         """The ``CCBlade`` object for these inputs."""
         case, tables, rotor = self.case, self.tables, self.case.rotor
         radius, stations, skew = x["rotor_radius"][0], tables.stations, float(not rotor.axial)
         scale, blend = radius / case.turbine.radius, tables.aero.polars.blend
-        shares = np.asarray(blend.shares(stations, x["relative_thickness"], len(self._airfoils)))
+        shares = np.asarray(blend.shares(stations, x["relative_thickness"], len(self.airfoils)))
         return self._ccblade.CCBlade(
             stations.radius * radius,
             np.array(x["chord"]),
             np.array(x["twist"]),
-            [_Blended(self._airfoils, row) for row in shares],
+            [_Blended(self.airfoils, row) for row in shares],
             stations.edges[0] * radius,
             radius,
             B=case.turbine.blades,

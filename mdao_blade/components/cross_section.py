@@ -9,6 +9,7 @@ from mdao_blade.physics.elementary import Array
 from mdao_blade.physics.layups import section_law, shear_stiffness
 from mdao_blade.physics.outlines import contour
 from mdao_blade.physics.section import Bending, Integrals, bending, chordwise, principal_axes
+from mdao_blade.physics.solvers import elementwise
 
 BENDING = [
     "principal_angle",
@@ -36,7 +37,7 @@ def properties(section: Integrals, shear: Array, length: Array) -> Values:
 
 def _layup(constants: Any, x: Values) -> Values:
     outlines, layup = constants
-    law = section_law(constants, x["chord"], x["relative_thickness"])
+    law = elementwise(section_law, constants, x["chord"], x["relative_thickness"])
     shear = shear_stiffness(layup, law, x["cap_thickness"])
     length = outlines.stations.width * x["rotor_radius"]
     return properties(law.at(x["cap_thickness"]), shear, length)

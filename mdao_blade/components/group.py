@@ -73,7 +73,7 @@ class BladeGroup(om.Group):
             if slot != "constraints" or slot in replaced or _has_constraints(case, system):
                 self.add_subsystem(slot, system, promotes=["*"])
         if not replaced:  # one sparse factorisation is far quicker than a sweep for each variable
-            self.linear_solver = om.DirectSolver(assemble_jac=True)
+            self.linear_solver = openmdao_internals.FeedForwardSolver(assemble_jac=True)
 
     def configure(self) -> None:
         systems = list(self.system_iter(recurse=False))

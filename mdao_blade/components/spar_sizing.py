@@ -1,19 +1,13 @@
 """The lightest spar caps that the limits allow."""
 
-from typing import Any
-
 from mdao_blade.components.beam import load_inputs, loading_of
 from mdao_blade.components.cross_section import SHAPE
 from mdao_blade.components.kernel import KernelComponent, Plan, Values, unless_failed
-from mdao_blade.physics.layups import section_law
-from mdao_blade.physics.solvers import elementwise
 from mdao_blade.physics.spar_caps import Sizing, size_caps
 
 
-def _size(constants: Any, x: Values) -> Values:
-    outlines, sizing = constants
-    law = elementwise(section_law, (outlines, sizing.layup), x["chord"], x["relative_thickness"])
-    thickness, converged = size_caps(law, loading_of(x), sizing)
+def _size(sizing: Sizing, x: Values) -> Values:
+    thickness, converged = size_caps(x["chord"], x["relative_thickness"], loading_of(x), sizing)
     return unless_failed(converged, {"cap_thickness": thickness})
 
 
@@ -28,7 +22,7 @@ class SparSizing(KernelComponent):
         limits = structure.max_strain, structure.max_tip_deflection, structure.min_cap_thickness
         return Plan(
             _size,
-            (tables.outlines, Sizing(tables.beam, tables.layup, *limits)),
+            Sizing(tables.outlines, tables.beam, tables.layup, *limits),
             inputs=load_inputs(tables.beam) + SHAPE,
             outputs=["cap_thickness"],
             dense=("flap_load", "edge_load", "twist", *SHAPE),

@@ -13,9 +13,10 @@ import jax.numpy as jnp
 from mdao_blade.physics import beam as beams
 from mdao_blade.physics.beam import Cantilever, Forces, Loading
 from mdao_blade.physics.elementary import Array
-from mdao_blade.physics.layups import BoxLayup, Ellipse, SectionLaw, shear_stiffness
+from mdao_blade.physics.layups import BoxLayup, Ellipse, SectionLaw, section_law, shear_stiffness
+from mdao_blade.physics.outlines import Outlines
 from mdao_blade.physics.section import bending
-from mdao_blade.physics.solvers import Root, first_root, held, implicit
+from mdao_blade.physics.solvers import Root, elementwise, first_root, held, implicit
 
 # Sized caps stay this far inside the limits. A constraint that the sizing holds has no gradient,
 # and an optimiser must not see it as violated by rounding.
@@ -27,6 +28,7 @@ _PRICES = (-12.0, 25.0)  # bounds on the logarithm of the multiplier
 class Sizing(NamedTuple):
     """The problem's constants."""
 
+    outlines: Outlines
     beam: Cantilever
     layup: BoxLayup | Ellipse
     max_strain: Array
@@ -104,8 +106,15 @@ def _size(problem: _Problem, sizing: Sizing, forces: Forces) -> tuple[Root, Root
     return least, price._replace(carry=None), price.carry._replace(carry=None)
 
 
-def _conditions(z: tuple[Array, Array], problem: _Problem, fixed: Any) -> tuple[Array, Array]:
+def _problem(sizing: Sizing, chord: Array, thickness: Array, case: Loading) -> _Problem:
+    return _Problem(
+        elementwise(section_law, (sizing.outlines, sizing.layup), chord, thickness), case
+    )
+
+
+def _conditions(z: tuple[Array, Array], given: Any, fixed: Any) -> tuple[Array, Array]:
     sizing, (least, price, caps) = fixed
+    problem = _problem(sizing, *given)
     log_thickness, log_price = z
     forces = _forces(problem, sizing, log_thickness)
     bounds = _bounds(problem.law, sizing)
@@ -119,10 +128,10 @@ def _conditions(z: tuple[Array, Array], problem: _Problem, fixed: Any) -> tuple[
     )
 
 
-def size_caps(law: SectionLaw, case: Loading, sizing: Sizing) -> tuple[Array, Array]:
+def size_caps(chord: Array, thickness: Array, case: Loading, sizing: Sizing) -> tuple[Array, Array]:
     """Cap thickness at each element, and whether the searches converged."""
-    problem = _Problem(law, case)
-    frozen = jax.lax.stop_gradient(problem)
+    given = (chord, thickness, case)
+    frozen = _problem(sizing, *jax.lax.stop_gradient(given))
     start = _bounds(frozen.law, sizing)[1] - 1.5
     roots = _size(frozen, sizing, _forces(frozen, sizing, start))
     settled = jnp.array(True)
@@ -139,5 +148,5 @@ def size_caps(law: SectionLaw, case: Loading, sizing: Sizing) -> tuple[Array, Ar
         settled = change <= 1e-10
 
     least, price, caps = roots
-    log_thickness, _ = implicit(_conditions, (caps.value, price.value), problem, (sizing, roots))
+    log_thickness, _ = implicit(_conditions, (caps.value, price.value), given, (sizing, roots))
     return jnp.exp(log_thickness), settled & least.converged & price.converged & caps.converged

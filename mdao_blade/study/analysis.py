@@ -94,7 +94,7 @@ def _stations(case: Case, values: Outputs) -> list[dict[str, Any]]:
             if worst[name] > -0.01
         ]
         if table[1, at] > 1.05 * least[1, at] and not any("cap" in name for name in drivers):
-            drivers = active + drivers
+            drivers = drivers + active
         thickness = dict(zip(LAMINATES, table[:, at].tolist(), strict=True))
         rows.append(
             {"span": place, "thickness_m": thickness, "driven_by": drivers or ["least thickness"]}
