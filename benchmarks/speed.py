@@ -8,7 +8,6 @@ import time
 import numpy as np
 from common import table
 
-
 from mdao_blade import BemRotor, CCBladeRotor, load_case
 from mdao_blade.case.fit import own_blade
 from mdao_blade.components.group import outputs_of, own_blade_problem

@@ -3,10 +3,13 @@
 ``tests/test_openmdao_internals.py`` checks each against the installed version.
 """
 
+import contextlib
+import copy
 import json
+import pickle
 import sqlite3
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +27,32 @@ def single_process_comm() -> Any:
 
 def serial_problem(model: om.Group) -> om.Problem:
     """A problem of this process alone, also under MPI, that writes no reports."""
-    return om.Problem(model, comm=single_process_comm(), reports=False)
+    return om.Problem(model, comm=single_process_comm(), reports=False, group_by_pre_opt_post=False)
+
+
+@contextlib.contextmanager
+def _whole_options() -> Iterator[None]:
+    """OpenMDAO leaves the options that are not recordable out of every copy; keep them."""
+    original = om.OptionsDictionary.__getstate__
+    om.OptionsDictionary.__getstate__ = lambda options: vars(options)
+    try:
+        yield
+    finally:
+        om.OptionsDictionary.__getstate__ = original
+
+
+def copy_systems(systems: Any) -> Any:
+    """A deep copy of a system that has not been set up, or of a collection of them."""
+    with _whole_options():
+        return copy.deepcopy(systems)
+
+
+class PortableSystems(dict[str, System]):
+    """Systems by name, which reach a worker process with all their options."""
+
+    def __reduce__(self) -> Any:
+        with _whole_options():
+            return pickle.loads, (pickle.dumps(dict(self)),)
 
 
 def difference_missing_partials(system: System) -> None:
@@ -59,10 +87,10 @@ class DriverBase(Driver):  # type: ignore[misc]
     def _get_name(self) -> str:
         return type(self).__name__
 
-    def _setup_driver(self, problem: om.Problem) -> None:
+    def _set_problem(self, problem: om.Problem) -> None:
         # Otherwise the outputs that feed no objective or constraint would be recorded stale.
         problem.options["group_by_pre_opt_post"] = False
-        super()._setup_driver(problem)
+        super()._set_problem(problem)
 
     @property
     def problem(self) -> om.Problem:

@@ -72,7 +72,8 @@ class BlendedAirfoil:
         if blend.max_lift:
             found.append(figures["max_lift"] / blend.max_lift - 1)
         if blend.max_lift_angle:
-            found.append(figures["late_lift"] - 1)
+            # A ratio of two lifts is surer than either, so a third of the margin is enough for it.
+            found.append(3 * (figures["late_lift"] - 1))
         if blend.max_moment:
             found += [sign * figures["mean_moment"] / blend.max_moment - 1 for sign in (1, -1)]
         return np.array(found)

@@ -1,6 +1,5 @@
 """The whole blade model as one OpenMDAO group."""
 
-import copy
 from collections.abc import Mapping
 from typing import Any
 
@@ -125,7 +124,11 @@ def own_blade_problem(case: Case, replacements: Mapping[str, System]) -> om.Prob
     """A solved model of the case's tabulated blade, with copies of the replaced subsystems."""
     design_only = ("geometry", "twist_design", "airfoils", "constraints")
     try:
-        copies = {k: copy.deepcopy(v) for k, v in replacements.items() if k not in design_only}
+        copies = {
+            k: openmdao_internals.copy_systems(v)
+            for k, v in replacements.items()
+            if k not in design_only
+        }
     except TypeError as error:
         raise InputError(
             f"a replacement cannot be copied for the baseline ({error}); open files and "

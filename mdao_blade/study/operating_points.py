@@ -1,6 +1,5 @@
 """Rotor totals at any number of operating points."""
 
-import copy
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,7 +12,7 @@ from mdao_blade.components.rotor import LEAST_WIND, OPERATING_POINT
 from mdao_blade.components.slots import default_components, interface
 from mdao_blade.components.variables import VARIABLES
 from mdao_blade.errors import InputError
-from mdao_blade.openmdao_internals import serial_problem
+from mdao_blade.openmdao_internals import copy_systems, serial_problem
 from mdao_blade.physics.elementary import Array
 
 
@@ -35,9 +34,7 @@ class RotorMap:
     def __init__(
         self, case: Case, values: Mapping[str, Array], rotor: System | None = None
     ) -> None:
-        component = copy.deepcopy(rotor) or default_components(case, True, False)["rotor"](
-            case=case
-        )
+        component = copy_systems(rotor) or default_components(case, True, False)["rotor"](case=case)
         self._problem, self._batch = alone(component, values), tables(case).strategy.points
         radius = float(np.ravel(values.get("rotor_radius", case.turbine.radius))[0])
         density = float(np.ravel(values.get("air_density", case.site.air_density))[0])

@@ -1,6 +1,5 @@
 """A case's study as an OpenMDAO problem: its variables, objectives, constraints and driver."""
 
-import copy
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -28,7 +27,7 @@ from mdao_blade.drivers.pattern_search import PatternSearchDriver
 from mdao_blade.drivers.pso import PSODriver
 from mdao_blade.drivers.slsqp import MultistartDriver, SLSQPDriver
 from mdao_blade.errors import InputError
-from mdao_blade.openmdao_internals import serial_problem
+from mdao_blade.openmdao_internals import PortableSystems, copy_systems, serial_problem
 from mdao_blade.study.analysis import Outputs
 from mdao_blade.study.names import QUANTITIES
 
@@ -150,7 +149,7 @@ def build_problem(case: Case, replacements: Mapping[str, System], baseline: Outp
     posed, nested = _posed(case), is_nested(case)
     best_twist = nested and case.shape.kind != "table"
     blade = BladeGroup(
-        case=posed, baseline=baseline, best_twist=best_twist, **copy.deepcopy(dict(replacements))
+        case=posed, baseline=baseline, best_twist=best_twist, **copy_systems(dict(replacements))
     )
     problem = serial_problem(_Study(posed, blade))
     if nested:
@@ -178,7 +177,8 @@ def build_driver(case: Case, replacements: Mapping[str, System], baseline: Outpu
     """The study's driver, with the case's options."""
     study, name = case.study, driver_name(case)
     driver = DRIVERS[name](
-        seed=study.seed, factory=partial(build_problem, case, replacements, baseline)
+        seed=study.seed,
+        factory=partial(build_problem, case, PortableSystems(replacements), baseline),
     )
     options: dict[str, Any] = {}
     if is_nested(case):

@@ -1,6 +1,5 @@
 """Writing what a search found: the front, the summary's designs, and the report's data."""
 
-import copy
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from mdao_blade.case.model import Case
 from mdao_blade.components.group import outputs_of
 from mdao_blade.drivers.model import Designs
 from mdao_blade.drivers.operators import normalised
+from mdao_blade.openmdao_internals import copy_systems
 from mdao_blade.physics.elementary import Array
 from mdao_blade.study import folder as files
 from mdao_blade.study.analysis import Outputs, default_geometry, describe, fit_error, scalars_of
@@ -61,7 +61,7 @@ def own_details(
 
 
 def _front_shapes(case: Case, designs: list[Outputs], geometry: System | None) -> dict[str, Any]:
-    problem = alone(copy.deepcopy(geometry) or default_geometry(case), {})
+    problem = alone(copy_systems(geometry) or default_geometry(case), {})
     inputs = {meta["prom_name"] for meta in problem.model.get_io_metadata("input").values()}
     rows = []
     for design in designs:
