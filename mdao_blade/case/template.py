@@ -32,7 +32,7 @@ def _block(section: Section, indent: str) -> list[str]:
 def commented(case: Any, base: str) -> str:
     """The text of a case file that starts from the built-in case ``base``."""
     lines = _block(case, "")
-    for at, line in enumerate(lines):  # a block that holds only comments must still be a block
+    for at, line in reversed(list(enumerate(lines))):  # a block of comments becomes one too
         depth = len(line) - len(line.lstrip())
         inner = []
         for later in lines[at + 1 :]:

@@ -48,4 +48,4 @@ def dispatch(command: str, as_json: bool, arguments: dict[str, Any]) -> int:
     else:
         display.show(command, result)
     ended = command != "optimize" or result["status"] in ("converged", "finished")
-    return 0 if ended and result.get("feasible", True) else NO_RESULT
+    return 0 if ended else NO_RESULT

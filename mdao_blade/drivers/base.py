@@ -47,6 +47,7 @@ class SearchDriver(DriverBase):
     multi_objective = False
     uses_gradients = False
     needs_bounds = True
+    must_converge = False  # otherwise, spending the budget is a proper end
     default_evaluations = 10_000
 
     def __init__(self, **options: Any) -> None:
@@ -260,7 +261,7 @@ class SearchDriver(DriverBase):
         if best and self.ledger.fresh:
             self._log(best)
         feasible = best is not None and best.violation[0] == 0
-        if status == "budget spent" and (self.multi_objective or not self.uses_gradients):
+        if status == "budget spent" and not self.must_converge:
             status = "finished"
         self.status = status if feasible or status == "interrupted" else "infeasible"
         values = (

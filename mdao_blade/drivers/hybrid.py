@@ -22,7 +22,7 @@ class HybridNSGA2Driver(NSGA2Driver):
     """
 
     uses_gradients = True
-    default_evaluations = 11_000
+    default_evaluations = 5000
     default_survival = "hypervolume"
 
     def declare_options(self) -> None:

@@ -44,12 +44,15 @@ class PatternSearchDriver(SearchDriver):
             }
             return None
         centre, axes = state["members"], np.eye(ledger.model.size)
+        if state.get("blocked"):  # fixed directions would stall against a slanted constraint
+            axes = np.linalg.qr(rng.normal(size=axes.shape))[0]
         directions = np.vstack([axes, -axes if self.options["poll"] == "2n" else -axes.sum(axis=0)])
         points = np.clip(centre.x + state["mesh"] * rng.permutation(directions), 0, 1)
         points = points[[np.abs(state["seen"] - x).max(axis=1).min() > 1e-12 for x in points]]
-        improved = False
+        improved = state["blocked"] = False
         for batch in [points] * bool(len(points)) if self.options["complete"] else points[:, None]:
-            best = best_of(ledger.evaluate(batch))
+            found = ledger.evaluate(batch)
+            best, state["blocked"] = best_of(found), state["blocked"] or bool(found.violation.any())
             state["seen"] = np.vstack([state["seen"], batch])[-2000:]
             if improved := bool(best.beats(centre)[0]):
                 state["members"] = best

@@ -17,6 +17,7 @@ class SLSQPDriver(SearchDriver):
 
     uses_gradients = True
     needs_bounds = False
+    must_converge = True
     default_evaluations = 5000
 
     def declare_options(self) -> None:
@@ -95,6 +96,7 @@ class MultistartDriver(SLSQPDriver):
     """SLSQP from the starting design and from a Latin hypercube of others."""
 
     needs_bounds = True
+    must_converge = False
 
     def declare_options(self) -> None:
         super().declare_options()

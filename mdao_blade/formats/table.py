@@ -69,7 +69,10 @@ class _Table:
                 titles = split(self.header.text, separator)
                 self.columns = [_column(*pair) for pair in enumerate(titles)]
                 below = [x for x in lines[at + 1 : at + 4] if not x.text.startswith("#")]
-                if len(titles) == 1 and any(to_number(x.text) is None for x in below):
+                lone = re.search("[\t;,|]", titles[0]) is None
+                if len(titles) == 1 and not (
+                    lone and all(to_number(x.text) is not None for x in below)
+                ):
                     continue
                 if accept(self):
                     body = (x for x in lines[at + 1 :] if not x.text.startswith("#"))

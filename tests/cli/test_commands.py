@@ -40,10 +40,7 @@ print([key for key, value in jax.config.values.items() if before.get(key, value)
 
 def test_tables_and_json():
     assert "Feasible." in cli("analyze").stdout
-    assert (
-        cli("analyze", "--set", "structure.max_strain=1e-5", "--json", status=1)["feasible"]
-        is False
-    )
+    assert cli("analyze", "--set", "structure.max_strain=1e-5", "--json")["feasible"] is False
     loads = cli("rotor", "--wind", "8,10", "--rpm", "9.2,11.4", "--pitch", "0", "--json")
     assert loads["power_w"][0] == pytest.approx(loads["torque_nm"][0] * 9.2 * 0.104720, rel=1e-5)
     assert "same number" in cli("rotor", "--wind", "8,9,10", "--rpm", "9,10", status=2).stderr
