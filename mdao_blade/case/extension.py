@@ -16,8 +16,9 @@ def is_complete(polar: Polar) -> bool:
     return len(polar.alpha) == 1 or (polar.alpha[0] <= -170 and polar.alpha[-1] >= 170)
 
 
-def _beyond(angle: float, lift: float, drag: float, max_drag: float, least: float) -> list[Floats]:
+def _beyond(row: Floats, max_drag: float, least: float) -> list[Floats]:
     """Angle, lift and drag from just above a positive ``angle`` (deg) to 180 degrees."""
+    angle, lift, drag = row
     angles = np.arange(np.floor(angle + 1.5), 181.0)
     if angle >= 85:  # already a flat plate: close the gap in a straight line
         return [np.array([180.0]), np.zeros(1), np.array([least])]
@@ -52,14 +53,14 @@ def extend(polar: Polar, aspect_ratio: float, name: str) -> Polar:
     first, last = rows[:, 0] * [-1, -1, 1], rows[:, -1]
     parts = [rows]
     if first[0] < 180:
-        parts.insert(0, (np.array(_beyond(*first, *plate)) * [[-1], [-1], [1]])[:, ::-1])
+        parts.insert(0, (np.array(_beyond(first, *plate)) * [[-1], [-1], [1]])[:, ::-1])
     if last[0] < 180:
-        parts.append(np.array(_beyond(*last, *plate)))
+        parts.append(np.array(_beyond(last, *plate)))
     angles, lifts, drags = np.hstack(parts)
     lifts[[0, -1]], drags[[0, -1]] = lifts[[0, -1]].mean(), drags[[0, -1]].mean()
     moments = None
     if polar.cm:
-        moments = np.interp(angles, alpha, polar.cm, period=360).tolist()
+        moments = np.ravel(np.interp(angles, alpha, polar.cm, period=360)).tolist()
     return Polar(
         reynolds=polar.reynolds,
         alpha=angles.tolist(),

@@ -86,8 +86,8 @@ def _positions(case: Case, target: Array) -> tuple[dict[str, Any], Variable]:
     if values[0] >= CYLINDER and values[0] - values[1] > 0.3:
         values.insert(1, (values[0] + values[1]) / 2)
         own.insert(1, (own[0] + own[1]) / 2)
-    gap = min(_GAP, 0.75 * np.diff(own).min())
-    last_but_one = min(max(_LAST_THICK_AIRFOIL, own[-2]), 1 - gap)
+    gap = min(_GAP, 0.75 * float(np.diff(own).min()))
+    last_but_one = min(max(_LAST_THICK_AIRFOIL, float(own[-2])), 1 - gap)
     limits = np.append(last_but_one - gap * np.arange(len(values) - 1)[::-1], 1.0)
 
     def positions(shares: Array) -> Array:
@@ -152,8 +152,10 @@ def fit(case: Case, span: Array) -> Fit:
             logs = _linear_fit(
                 "shape.chord_bounds", chord_basis[grid], np.log(chord[grid]), bounds, "m"
             )
-            ends = (np.full(2, bound) for bound in options.chord_bounds)
-            chord_cp = Variable(np.clip(np.exp(logs.start), *options.chord_bounds), *ends, "m")
+            lower, upper = (np.full(2, bound) for bound in options.chord_bounds)
+            chord_cp = Variable(
+                np.clip(np.exp(logs.start), *options.chord_bounds), lower, upper, "m"
+            )
         else:
             twist_basis = curves.bezier_basis(both, options.twist_points)
             chord_basis = curves.bezier_basis(both, options.chord_points)

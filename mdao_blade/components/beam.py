@@ -25,7 +25,7 @@ def loading_of(x: Values) -> Loading:
 
 def _strain(outlines: Outlines, chord: Array, thickness: Array, *rest: Array) -> Array:
     x, y = (z.reshape(-1, len(chord)) for z in contour(outlines, chord, thickness))
-    return beams.peak_strain(x, y, Bending(*rest[:5]), *rest[5:7], Forces(*rest[7:], None))
+    return beams.peak_strain(x, y, Bending(*rest[:5]), rest[5], rest[6], Forces(*rest[7:]))
 
 
 def _bend(constants: Any, x: Values) -> Values:

@@ -21,9 +21,8 @@ class _Blended:
         self._parts = [pair for pair in zip(shares, airfoils, strict=True) if pair[0] > 0]
 
     def evaluate(self, alpha: float, reynolds: float) -> tuple[float, float]:
-        lift, drag = sum(
-            w * np.ravel(airfoil.evaluate(alpha, reynolds)) for w, airfoil in self._parts
-        )
+        parts = [w * np.ravel(airfoil.evaluate(alpha, reynolds)) for w, airfoil in self._parts]
+        lift, drag = np.sum(parts, axis=0)
         return lift, drag
 
 

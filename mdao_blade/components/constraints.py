@@ -120,7 +120,7 @@ def physical_limits(tables: Tables) -> dict[str, Any]:
         kept = [(max(detailed.flap_over_3p, 1e-3), -1.0)] + [pair for pair in ratios if pair[0]]
         limits["strength"] = 1.0
         limits["fatigue"] = by_spot(materials.spar.fatigue_slope, materials.skin.fatigue_slope)
-        limits["frequency"] = (case.turbine.blades / (2 * np.pi), *np.transpose(kept))
+        limits["frequency"] = (case.turbine.blades / (2 * np.pi), *np.array(kept).T)
     elif case.has_structure:
         limits["strain"] = structure.max_strain
     return {name: limit for name, limit in limits.items() if limit is not None}

@@ -51,7 +51,9 @@ class PowerCurve:
         def follow(constants: Any, wind: Array, *values: Array) -> Array:
             setting, x = constants[0], dict(zip(names, values, strict=True))
             tsr, fine_pitch, switch, thrust_limit = values[:4]
-            schedule = Schedule(*[None] * 4, tsr, fine_pitch, None, switch, thrust_limit, None)
+            schedule = Schedule(
+                None, None, None, None, tsr, fine_pitch, None, switch, thrust_limit, None
+            )
             curve = pitch_curve if setting.strategy.variable_pitch else stall_curve
             speed, pitch, converged = curve(_machine(constants, x), setting, schedule, wind)
             return jnp.stack([speed, pitch]) * jnp.where(converged, 1.0, jnp.nan)

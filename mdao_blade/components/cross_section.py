@@ -92,7 +92,7 @@ class TableSection(KernelComponent):
         )
         flap, edge = (1 / np.mean(1 / stiffness, axis=1) for stiffness in (flap, edge))
         skin, twist = self.case.structure.materials.skin, np.radians(twist.mean(axis=1))
-        uses = dict.fromkeys(PROPERTIES, []) | dict.fromkeys(BENDING[3:], SHAPE)
+        uses = dict.fromkeys(PROPERTIES, list[str]()) | dict.fromkeys(BENDING[3:], SHAPE)
         return Plan(
             _tabulated,
             (

@@ -21,7 +21,9 @@ def detailed_layup(tables: Tables) -> DetailedLayup:
         tables.outlines,
         laminates.interpolation(tables.stations.span, np.array(detailed.stations)),
         smeared(*coats),
-        *(tables.layer(name, 0.0) for name in ("skin", "spar", "core")),
+        tables.layer("skin", 0.0),
+        tables.layer("spar", 0.0),
+        tables.layer("core", 0.0),
         structure.materials.shear_modulus,
         laminates.buckling_core(allowed * detailed.buckling_factor),
     )

@@ -36,7 +36,10 @@ def structure_of(constants: Any, x: Values) -> Structure:
     return Structure(
         Loading(radius, flap, edge, twist, speed),
         density,
-        *(x[name] for name in (*SHAPE, *_SECTION[:2])),
+        x["chord"],
+        x["relative_thickness"],
+        x["mass_per_length"],
+        x["axial_stiffness"],
         bending_of(x),
         x["shear_stiffness"] / constants[3],
     )

@@ -18,7 +18,8 @@ from mdao_blade.physics.shape import distributions
 
 def _loss(constants: Any, twist: Array, chord: Array, thickness: Array) -> Array:
     aero, shape, radius, density, (wind, speed, pitch) = constants
-    blade = Blade(radius, *distributions(shape, twist * np.pi / 180, chord, thickness), density)
+    chord, twist, thickness = distributions(shape, twist * np.pi / 180, chord, thickness)
+    blade = Blade(radius, chord, twist, thickness, density)
     return -1e3 * response(aero, blade, wind[None], speed, pitch)[0].cp[0]
 
 

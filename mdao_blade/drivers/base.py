@@ -64,6 +64,8 @@ class SearchDriver(DriverBase):
         self.supports["integer_design_vars"] = self.supports["distributed_design_vars"] = False
         self.front: dict[str, Floats] = {}
         self.status = "not run"
+        self.best: Designs | None = None
+        self.ledger: Ledger
 
     def declare_options(self) -> None:
         declare, hidden = self.options.declare, {"allow_none": True, "recordable": False}

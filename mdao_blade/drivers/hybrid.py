@@ -114,7 +114,7 @@ class HybridNSGA2Driver(NSGA2Driver):
         rank = operators.ranks(children)
         first = (rank == rank.min()) & np.isfinite(children.violation)
         rows = np.flatnonzero(first & (rng.random(children.size) < chance))
-        aims = [self._aim(children, row, children.f[row], 1 / spread) for row in rows]
+        aims = [self._aim(children, int(row), children.f[row], 1 / spread) for row in rows]
         for row, (found, _) in zip(rows, ledger.search(local_search, aims, allowance), strict=True):
             tried = Designs.join(children.take([row]), found)  # a failed search keeps its parent
             achievement = ((tried.f - children.f[row]) / spread).max(axis=1)

@@ -1,5 +1,7 @@
 """NSGA-II (Deb et al., 2002), with the choices of Sessarego's chapter 5."""
 
+from typing import Any
+
 import moocore
 import numpy as np
 
@@ -62,7 +64,7 @@ class NSGA2Driver(SearchDriver):
             return {"hypervolume": 0.0}
         low, high = best.f.min(axis=0), best.f.max(axis=0)
         margin = np.where(high > low, high - low, np.abs(high) + 1e-12) / 10
-        box = state.setdefault(
+        box: Any = state.setdefault(
             "box", self.options["hypervolume_box"] or [low.tolist(), (high + margin).tolist()]
         )
         scaled = (best.f - box[0]) / np.subtract(box[1], box[0])

@@ -53,7 +53,7 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 def save_checkpoint(folder: Path, state: State) -> None:
-    arrays, plain = {}, {"format_version": FORMAT_VERSION}
+    arrays, plain = dict[str, Any](), {"format_version": FORMAT_VERSION}
     for name, value in state.items():
         if isinstance(value, Designs):
             arrays |= {f"{name}.{field}": column for field, column in value._asdict().items()}

@@ -99,7 +99,7 @@ def _hawc2(lines: list[Line]) -> tuple[list[_Block], list[float]]:
         if len(heads[i]) == 3 and heads[i][0] == 1 and len(heads[i - 1]) == 1 and heads[i - 2]
         if heads[i + 1][:1] and heads[i + 1][0] <= -170
     ]
-    blocks, thickness = [], []
+    blocks, thickness = list[_Block](), []
     at = starts[0] if starts else 0
     for _ in range(int(min(heads[at - 1][0], 200)) if starts else 0):
         if at >= len(lines):
@@ -113,7 +113,11 @@ def _hawc2(lines: list[Line]) -> tuple[list[_Block], list[float]]:
 
 def _aerodyn13(lines: list[Line], at: int) -> list[_Block]:
     """Tables that each follow a few single numbers, of which the first is Re in millions."""
-    count, blocks, heading = lines[at].numbers(1, "the number of tables")[0], [], list[Line]()
+    count, blocks, heading = (
+        lines[at].numbers(1, "the number of tables")[0],
+        list[_Block](),
+        list[Line](),
+    )
     for line in lines[at + 1 :]:
         if len(leading_numbers(line.text)) >= 3:
             if heading or not blocks:

@@ -18,7 +18,7 @@ def settings_comment(case: Case) -> str:
 def stored_settings(text: str, source: str) -> Keys:
     """The settings in a file's comment, if it has one."""
     match = re.search(rf"{re.escape(_LABEL)} (\{{.*\}})", text)
-    data = Document(match[1], source).data if match else {}
+    data: Keys = Document(match[1], source).data or {} if match else {}
     return {key: value for key, value in data.items() if key in _BLOCKS}
 
 

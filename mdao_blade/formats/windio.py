@@ -111,6 +111,7 @@ def _airfoil(node: _Node, configuration: Any, old: bool) -> Keys:
 
 def _placements(shape: _Node, old: bool, notes: list[str]) -> list[tuple[float, _Node, Any]]:
     """Each airfoil's place, its name and its configuration."""
+    placed: list[tuple[float, _Node, Any]]
     if old:
         labels, grid = (shape[f"airfoil_position.{key}"].items() for key in ("labels", "grid"))
         if len(labels) != len(grid):

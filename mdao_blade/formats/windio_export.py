@@ -80,7 +80,7 @@ def _new_document(case: Case) -> Keys:
 
 def windio_text(case: Case) -> str:
     """The document with the case's outer shape in it. All else stays, but for its comments."""
-    data = Document(case.windio, case.name).data if case.windio else _new_document(case)
+    data: Any = Document(case.windio, case.name).data if case.windio else _new_document(case)
     blade, table = data["components"]["blade"], case.blade
     old = "outer_shape_bem" in blade
     shape = blade["outer_shape_bem" if old else "outer_shape"]

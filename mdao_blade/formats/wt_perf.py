@@ -25,7 +25,7 @@ def _operation(deck: Deck) -> tuple[Keys, str]:
                     f"the file ends without the entry {name}; is it cut short?"
                 )
             ranges[name] = lines[0].numbers(2, name)
-        speeds, pitches = ranges["OmgSt"], [float(np.clip(0, *sorted(ranges["PitSt"])))]
+        speeds, pitches = ranges["OmgSt"], [sorted([0.0, *ranges["PitSt"]])[1]]
     rpm, pitch = max(speeds), min(pitches, key=abs)
     control = {"speed": "fixed", "pitch": "fixed", "max_rpm": rpm, "pitch_angle": pitch}
     return (

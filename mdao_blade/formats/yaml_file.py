@@ -40,7 +40,7 @@ def _check_structure(text: str, source: str) -> None:
         list[Any]
     ] = []  # anchor, nodes before it, keys seen (None in a list), children
     for event in yaml.parse(text, _Loader):
-        place = f"{source}, line {event.start_mark.line + 1}"
+        place = f"{source}, line {event.start_mark.line + 1 if event.start_mark else 1}"
         if isinstance(event, yaml.CollectionEndEvent):
             anchor, before, *_ = open_nodes.pop()
             anchors[anchor] = total - before

@@ -57,7 +57,7 @@ class Forces(NamedTuple):
     flap_moment: Array
     edge_moment: Array
     axial: Array
-    shear: Array
+    shear: Array = 0.0
 
 
 def curvature(stiffness: Bending, setting: Array, flap: Array, edge: Array) -> tuple[Array, Array]:

@@ -33,7 +33,7 @@ def horner(coefficients: Sequence[Array] | Array, x: Array) -> Array:
     return total
 
 
-def _fit(function: Callable[[Array], Array], degree: int) -> list[float]:
+def _fit(function: Callable[[Array], Array], degree: int) -> list[Any]:
     """Interpolate ``function`` on [0, 1] by a polynomial in ``2x - 1``."""
     series = Chebyshev.interpolate(lambda u: function((u + 1) / 2), degree)
     return series.convert(kind=Polynomial).coef.tolist()

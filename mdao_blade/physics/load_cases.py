@@ -128,7 +128,7 @@ def parked_loads(aero: Aerodynamics, blade: Blade, wind: Array, pitch: Array) ->
 def simulate(
     winds: Winds,
     radius: Array,
-    schedule: tuple[Array, Array, Array],
+    schedule: tuple[Array, ...],
     solve: Callable[[Array, Array, Array], Array],
     parked: tuple[Array, float],
 ) -> History:
@@ -136,7 +136,9 @@ def simulate(
 
     ``schedule`` is wind, rotor speed and pitch; ``solve`` is ``instant_loads`` for this blade.
     """
-    speed, pitch = (np.interp(winds.filtered, schedule[0], column) for column in schedule[1:])
+    speed, pitch = np.array(
+        [np.interp(winds.filtered, schedule[0], column) for column in schedule[1:]]
+    )
     azimuth = np.cumsum(speed, axis=1) * turbulence.TIME_STEP
     sector = np.rint(azimuth * turbulence.SECTORS / (2 * np.pi)).astype(int) % turbulence.SECTORS
     along_blade = np.take_along_axis(winds.field, sector[..., None, None], axis=2)[:, :, 0]
@@ -162,7 +164,7 @@ def influence(beam: Cantilever, outlines: Outlines, blade: Structure) -> tuple[A
     tension; the deflection is in those axes too.
     """
     x, y = places(outlines, blade.chord, blade.thickness)
-    twist, units = blade.case.setting, [Forces(*unit, 0.0) for unit in np.eye(3)]
+    twist, units = blade.case.setting, [Forces(*unit) for unit in np.eye(3)]
     strain = [beams.strain_at(x, y, blade.stiffness, blade.axial, twist, unit) for unit in units]
     bend = [beams.rotor_curvature(blade.stiffness, twist, *unit[:2]) for unit in units[:2]]
     return jnp.stack(strain), jnp.stack(bend) * beam.reach[-1] * blade.case.radius**2
@@ -187,13 +189,15 @@ def responses(beam: Cantilever, history: History, blade: Sections, fatigue: Fati
         turned[0] += radius * beam.stations.width @ shear / blade.shear_modulus
     operating = len(history.speed) - 2 * len(_YAW_ERRORS)
     steps = operating // (FATIGUE_CASES + _EXTREME_CASES)
-    per_series = [np.repeat(x, FATIGUE_CASES) for x in (fatigue.ultimate_strain, fatigue.slope)]
+    ultimate, slope = [
+        np.repeat(x, FATIGUE_CASES) for x in (fatigue.ultimate_strain, fatigue.slope)
+    ]
     extreme, damage = [], []
     for coefficient, force in zip(blade.unit_strain.T, forces, strict=True):
         strain = coefficient @ force
         extreme.append(np.maximum(strain.max(axis=1), -strain.min(axis=1)))
         series = strain[: len(SPOTS), : FATIGUE_CASES * steps].reshape(-1, steps)
-        sums = rainflow.damage(series, *per_series, fatigue.amplitude_factor)
+        sums = rainflow.damage(series, ultimate, slope, fatigue.amplitude_factor)
         damage.append(sums.reshape(len(SPOTS), -1) @ fatigue.repeats)
     return Responses(
         strain=np.transpose(extreme),

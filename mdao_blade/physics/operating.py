@@ -221,7 +221,7 @@ def find_optimum(machine: Machine, setting: Setting) -> Root:
         count, best, best_cp, trial, guess, _ = state
         probes = (trial + _STENCIL) * _UNIT
         points = _reference_point(machine, limits, jnp.exp(probes[:, 0]), probes[:, 1])
-        totals, guess = response(aero, blade, *points.T, guess)
+        totals, guess = response(aero, blade, points[:, 0], points[:, 1], points[:, 2], guess)
         cp = totals.cp
         better = (cp[0] >= best_cp) | (jnp.max(jnp.abs(trial - best)) < 1e-4)
         ahead = jnp.clip(trial + _climb(cp, trial <= lower, trial >= upper), lower, upper)

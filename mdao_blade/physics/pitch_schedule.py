@@ -148,7 +148,7 @@ def _find_marks(
             speed = operating.speed_law(machine, setting, tsr, switch.sum(), wind)
             warm = (last.value, last.carry[2])
             pitch = trim(machine, setting, wind, speed, pitches, (max_thrust, _UNLIMITED), warm)
-            values = _mark_residuals(machine, strategy, *pitch.carry[:2], max_thrust)
+            values = _mark_residuals(machine, strategy, pitch.carry[0], pitch.carry[1], max_thrust)
             return values[index][None], pitch
 
         zero = jnp.zeros(1)
@@ -171,7 +171,7 @@ def _find_marks(
 
     state = (jnp.zeros(len(names)), jnp.array(_UNLIMITED), cold_guess(aero, 2))
     (_, max_thrust, _), (winds, pitches) = jax.lax.scan(find, state, jnp.arange(len(names)))
-    return Root(*winds, None), Root(*pitches, None), max_thrust[None][: int(strategy.shaving)]
+    return Root(*winds), Root(*pitches), max_thrust[None][: int(strategy.shaving)]
 
 
 def _points(machine: Machine, setting: Setting, z: _Unknowns) -> tuple[Array, Array, Array]:

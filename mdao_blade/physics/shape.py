@@ -20,7 +20,7 @@ def bezier_basis(span: Array, count: int) -> Array:
     order = np.arange(count)
     parameter = np.linspace(0, 1, 2001)
     along = binom.pmf(order, count - 1, parameter[:, None]) @ abscissae
-    return binom.pmf(order, count - 1, np.interp(span, along, parameter)[:, None])
+    return binom.pmf(order, count - 1, np.reshape(np.interp(span, along, parameter), (-1, 1)))
 
 
 def spline_basis(radius: Array, sections: Array, level_ends: bool) -> Array:

@@ -17,7 +17,7 @@ class Root(NamedTuple):
     at_lower: Array
     at_upper: Array
     converged: Array
-    carry: Any
+    carry: Any = None
 
 
 def first_root(

@@ -56,7 +56,7 @@ def _layup(own: Tables, values: Outputs, shell: Surface) -> dict[str, Any]:
     at = int(np.argmin(np.abs(own.stations.span - 1 / 3)))
     x, y, inward_x, inward_y, room = (field[..., at] for field in shell)
     face, inserts, web = _layers(own, values, at)
-    polygons = []
+    polygons: list[Any] = []
     for zone, (kind, thickness) in enumerate(inserts):
         nodes, depths = (
             slice(zone * SEGMENTS, (zone + 1) * SEGMENTS + 1),

@@ -70,7 +70,7 @@ def is_nested(case: Case) -> bool:
 
 
 def objectives(case: Case) -> list[str]:
-    names = list(case.study.objectives or [])
+    names: list[str] = list(case.study.objectives or [])
     return names if DRIVERS[driver_name(case)].multi_objective else names[:1]
 
 

@@ -167,5 +167,7 @@ def update_results(folder: Path) -> None:
     setup = files.read_json(folder / files.SETUP)
     baseline = {name: np.array(value) for name, value in setup["baseline"].items()}
     best = best_of(saved["state_members"]) if "state_members" in saved else None
-    extra = {key: saved[key] for key in ("history", "trace", "counts") if key in saved}
+    extra: dict[str, Any] = {
+        key: saved[key] for key in ("history", "trace", "counts") if key in saved
+    }
     write_results(folder, run.case, build_problem(run.case, {}, baseline), best, {}, extra)
