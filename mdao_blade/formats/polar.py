@@ -146,14 +146,14 @@ def _columnar(lines: list[Line]) -> list[_Block]:
             block.rows.append(line)
             in_table = True
         elif columns := _header(line.text):
-            block.columns = columns
+            block.columns, in_table = columns, True
         elif reynolds := _reynolds(line.text):
             if block.rows and reynolds != block.reynolds:
                 blocks.append(_Block(None, block.columns))
             blocks[-1].reynolds = reynolds
         elif len(found) == numeric == 1:
             lone.append(leading_numbers(line.text)[0])
-        elif found:
+        elif any(char.isalnum() for char in "".join(found)):
             in_table = False
     if len(lone) == 2 and lone[0] >= 1e3:  # CCBlade.jl: Reynolds and Mach number on their own lines
         blocks[0].reynolds = blocks[0].reynolds or lone[0]
@@ -175,8 +175,13 @@ def _table(block: _Block, notes: list[str]) -> Polar:
     width = len(cells(block.rows[0].text))
     *columns, moment = block.columns or (0, 1, 2, 3 if width == 4 else None)
     wanted = [c for c in (*columns, moment) if c is not None and (c in columns or c < width)]
-    needed = max(max(wanted) + 1, min(width, len(leading_numbers(block.rows[0].text))))
-    table = np.array([row.numbers(needed, "the polar") for row in block.rows])[:, wanted]
+    needed = max(max(wanted) + 1, len(leading_numbers(block.rows[0].text)))
+    values = []
+    for row in block.rows:
+        if len(found := cells(row.text)) < needed:
+            raise row.error(f"the polar needs {needed} columns, but this row has {len(found)}")
+        values.append([row.number_in(found[at], "each entry of the polar") for at in wanted])
+    table = np.array(values)
     order = np.argsort(table[:, 0], kind="stable")
     table, rows = table[order], [block.rows[i] for i in order]
 

@@ -13,6 +13,7 @@ from mdao_blade.formats.deck import check_stations
 from mdao_blade.formats.text import MAX_BYTES, Line, read_lines, split, to_number
 
 MAX_SERIES_BYTES = 50_000_000
+_NOT_DATA = re.compile(r'#|"?(total|sum|mean|average)\b', re.I)
 _BIN = 0.5  # m/s
 _UNITS = {
     "mm": 1e-3,
@@ -75,7 +76,7 @@ class _Table:
                 ):
                     continue
                 if accept(self):
-                    body = (x for x in lines[at + 1 :] if not x.text.startswith("#"))
+                    body = (x for x in lines[at + 1 :] if not _NOT_DATA.match(x.text))
                     self.rows = [
                         (x, split(x.text, separator)) for x in body if x.text != self.header.text
                     ]

@@ -44,10 +44,8 @@ def _new_document(case: Case) -> Keys:
     settings = {
         "min_rotor_speed": control.min_rpm,
         "rated_rotor_speed": case.max_tip_speed / turbine.radius / RPM,
-        "max_allowable_blade_tip_speed": case.max_tip_speed,
         "optimal_tsr": control.tsr,
         "fine_pitch": control.min_pitch,
-        "peak_thrust_shaving": control.thrust_shaving,
     }
     length = turbine.radius - turbine.hub_radius
     axis = {"x": case.blade.prebend or 0 * span, "y": 0 * span, "z": span * length}

@@ -95,7 +95,8 @@ def constraints(details: Details) -> Figure | None:
     axis.barh(labels, 100 * values, color=colours, height=0.5)
     axis.scatter(100 * values, labels, color=colours, zorder=3, clip_on=False)
     axis.axvline(0, color="black", linewidth=0.8)
-    axis.set(xlabel="Worst entry, beyond its limit (%)")
+    reach = min(-5, 105 * values.min()), max(1, 105 * values.max())
+    axis.set(xlabel="Worst entry, beyond its limit (%)", xlim=reach)
     return figure
 
 

@@ -75,7 +75,7 @@ def start(*launcher, workers=1, delay=0.0):
 def wait_for(count, process):
     while not Path("run/cases.sql").exists() or len(record()) < count:
         assert process.poll() is None, process.stdout.read()
-        time.sleep(0.01)
+        time.sleep(0.1)
 
 
 def test_kills_at_several_moments_lose_and_double_nothing(straight):

@@ -97,9 +97,12 @@ def test_loads_satisfy_momentum_theory_with_either_correction(case, critical):
     thrust = 3 * problem["normal_load"][0] / (1.225 * 7**2 * np.pi * radius)
     heavy = 4 * (0.04 + 0.6 * a) if critical else 8 / 9 - 4 / 9 * a + 14 / 9 * a**2
     assert a.max() > 0.45
-    np.testing.assert_allclose(
-        thrust, np.where(a > (critical or 0.4), heavy, 4 * a * (1 - a)), rtol=2e-3
+    onset = critical or 0.4
+    expected, outside_join = (
+        np.where(a > onset, heavy, 4 * a * (1 - a)),
+        (a < onset) | (a > onset + 0.06),
     )
+    np.testing.assert_allclose(thrust[outside_join], expected[outside_join], rtol=1e-9)
 
 
 def test_smoothing_hardly_moves_cp(case, monkeypatch):
