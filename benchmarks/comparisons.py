@@ -41,6 +41,24 @@ class Comparison(NamedTuple):
         ]
 
 
+class _Table(NamedTuple):
+    polar: object
+
+    def evaluate(self, alpha, reynolds):
+        return [
+            np.interp(np.degrees(alpha), self.polar.alpha, c)
+            for c in (self.polar.cl, self.polar.cd)
+        ]
+
+
+class _UnsmoothedCCBlade(CCBladeRotor):
+    """CCBlade on the polars as tabulated. Its own smoothing moves torque by up to 2 %."""
+
+    def setup(self):
+        super().setup()
+        self.airfoils = [_Table(airfoil.polars[0]) for airfoil in self.tables.airfoils]
+
+
 def nrel5mw(data):
     table = pd.read_csv(data / "nrel5mw/ccblade_axial.csv").sort_values("wind_m_s")
     case = load_case(
@@ -84,7 +102,7 @@ def iea15(data):
     points = [table[key].to_numpy() for key in ("Wind [m/s]", "Rotor Speed [rpm]", "Pitch [deg]")]
     case = load_case(data / "iea15/windio_v1/IEA-15-240-RWT.yaml")
     ours, few = rotor_loads(case, *points), [column[:28:3] for column in points]
-    peer = RotorMap(case, {}, CCBladeRotor(case=case))(*few)
+    peer = RotorMap(case, {}, _UnsmoothedCCBlade(case=case))(*few)
     found = []
     for name, key, column in (
         ("Torque (MN m)", "torque_nm", "Torque [MNm]"),

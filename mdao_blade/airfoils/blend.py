@@ -14,9 +14,6 @@ from mdao_blade.case.turbine import Airfoil
 from mdao_blade.errors import InputError
 from mdao_blade.physics.elementary import Array
 
-# A blend is designed this far inside its limits, which covers NeuralFoil's difference from XFOIL.
-MARGIN = 0.03
-
 
 def _peak(values: Array) -> Array:
     """A smooth maximum of lift coefficients that the complex step can pass through."""
@@ -80,7 +77,7 @@ class BlendedAirfoil:
 
     def limits(self, weights: Array) -> Array:
         """The constraints, with their margin: met at or below zero."""
-        return self.excess(self.figures(weights)) + MARGIN
+        return self.excess(self.figures(weights)) + self.blend.margin
 
     def best_weights(self) -> Array:
         """SLSQP from each base profile and from their mean; the best feasible result."""
@@ -102,13 +99,16 @@ class BlendedAirfoil:
                 bounds=[(0, 1)] * count,
                 constraints=[
                     {"type": "eq", "fun": lambda w: w.sum() - 1},
-                    {"type": "ineq", "fun": lambda w: np.append(-values(w)[1:] - MARGIN, 1.0)},
+                    {
+                        "type": "ineq",
+                        "fun": lambda w: np.append(-values(w)[1:] - self.blend.margin, 1.0),
+                    },
                 ],
                 options={"maxiter": 40, "ftol": 1e-7},
             ).x.clip(0, 1)
             for start in starts
         ]
-        feasible = [w for w in starts + ends if np.all(values(w)[1:] + MARGIN <= 1e-6)]
+        feasible = [w for w in starts + ends if np.all(values(w)[1:] + self.blend.margin <= 1e-6)]
         if not feasible:
             raise InputError(f"no blend of {', '.join(self.blend.bases)} meets the limits")
         best = min(feasible, key=lambda weights: values(weights)[0])

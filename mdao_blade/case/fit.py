@@ -51,6 +51,12 @@ def own_blade(case: Case, span: Array) -> tuple[Array, Array, Array]:
     else:
         known = [case.airfoils[name].thickness or _UNKNOWN_THICKNESS for name in blade.airfoils]
         thickness = along(blade.airfoil_span, known, span)
+    if blade.interpolation == "linear":
+        return (
+            np.interp(span, blade.span, blade.chord),
+            np.interp(span, blade.span, blade.twist),
+            thickness,
+        )
     return along(blade.span, blade.chord, span), along(blade.span, blade.twist, span), thickness
 
 

@@ -165,6 +165,8 @@ class Blend(Section):
     """Upper limit on its angle, deg."""
     max_moment: Positive | None = None
     """Upper limit on the size of the mean moment coefficient."""
+    margin: Annotated[float, Field(ge=0, le=0.2)] = 0.02
+    """The fraction to stay inside those limits, for NeuralFoil's difference from XFOIL."""
 
     def check(self) -> None:
         require_rising("angles", self.angles)

@@ -63,6 +63,8 @@ class BladeTable(Section):
     """Names from `airfoils`, root to tip."""
     airfoil_span: list[Fraction]
     """Where each of those lies."""
+    interpolation: Literal["cubic", "linear"] = "cubic"
+    """Of chord and twist between the stations. An OpenFAST deck's is linear."""
 
     def check(self) -> None:
         if not self.chord or not self.twist or not self.airfoil_span:

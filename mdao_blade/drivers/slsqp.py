@@ -10,6 +10,8 @@ from mdao_blade.drivers.model import GRADIENT_COST, Designs, Floats
 from mdao_blade.drivers.storage import State
 
 _ROUNDS = 15
+_SETTLED = 3e-5  # the least gain, as a fraction, for which a refreshed search is repeated
+_NO_LIMIT = 10**9
 
 
 class SLSQPDriver(SearchDriver):
@@ -19,6 +21,7 @@ class SLSQPDriver(SearchDriver):
     needs_bounds = False
     must_converge = True
     default_evaluations = 5000
+    _verified: Designs | None = None
 
     def declare_options(self) -> None:
         super().declare_options()
@@ -58,38 +61,37 @@ class SLSQPDriver(SearchDriver):
         self.options["refresh"](self.problem)
         return ledger.search_here(lambda tally, _: tally.evaluate(x), None, 1).designs  # type: ignore[return-value]
 
+    def _with_refreshes(self, state: State, ledger: Ledger) -> str:
+        latest = state["members"] = self._verified = self._refreshed(ledger.model.start, ledger)
+        for _ in range(_ROUNDS):
+            ending = ledger.search_here(local_search, self.aim(latest.x[0], 60), _NO_LIMIT).result
+            before, latest = state["members"], self._refreshed(ending.x, ledger)
+            state["members"] = self._verified = best_of(Designs.join(before, latest))
+            settled = latest.f[0, 0] > before.f[0, 0] - _SETTLED * abs(before.f[0, 0])
+            if settled and before.violation[0] == latest.violation[0] == 0:
+                return "converged"
+        return "not converged"
+
     def step(self, state: State, ledger: Ledger, rng: np.random.Generator) -> str:
         """The whole run: a resumed one repeats it, because SLSQP's own state cannot be stored."""
-        refresh, x = self.options["refresh"], ledger.model.start
-        self._verified = kept = self._refreshed(x, ledger) if refresh else None
-        for _ in range(_ROUNDS):
-            # A search that stalls is restarted from its best design, with a fresh Hessian.
-            found, ending = ledger.search_here(
-                local_search, self.aim(x, 60 if refresh else 1000), 10**9
-            )
-            assert found
-            if refresh:
-                best = self._refreshed(ending.x, ledger)
-                self._verified = best_of(Designs.join(self._verified, best))
-            else:
-                best = best_of(Designs.join(kept, found))
-            gain = abs(best.f[0, 0] - kept.f[0, 0]) / (abs(best.f[0, 0]) or 1) if kept else np.inf
-            stuck = (
-                kept is not None
-                and not gain > 1e-9
-                and not best.violation[0] < 0.999 * kept.violation[0]
-            )
-            kept, x, self.message = best, best.x[0], ending.message
-            state["members"] = self._verified or kept
-            if best.violation[0] == 0 and (gain < 2e-6 if refresh else ending.converged):
+        self._verified = None
+        if self.options["refresh"]:
+            return self._with_refreshes(state, ledger)
+        for _ in range(_ROUNDS):  # a search that stalls starts again, with a fresh Hessian
+            before = state.get("members")
+            aim = self.aim(before.x[0] if before else ledger.model.start, 1000)
+            found, ending = ledger.search_here(local_search, aim, _NO_LIMIT)
+            best = state["members"] = best_of(Designs.join(before, found))
+            self.message = ending.message
+            if ending.converged and best.violation[0] == 0:
                 return "converged"
-            if stuck or not np.isfinite(best.violation[0]):
+            if before and np.allclose(best.x, before.x, atol=1e-6, rtol=0):
                 break
         return "not converged"
 
     def survivors(self, designs: Designs) -> Designs:
         """With frozen quantities, only a design that was checked after a refresh counts."""
-        return getattr(self, "_verified", None) or best_of(designs)
+        return self._verified or best_of(designs)
 
 
 class MultistartDriver(SLSQPDriver):

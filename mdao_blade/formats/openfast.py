@@ -203,7 +203,7 @@ def read_openfast(deck: Deck) -> Keys:
     if span[0] < 0 or span[-1] > 1.01 * length:
         raise rows[-1].error(f"BlSpn must lie between 0 and TipRad - HubRad, which is {length:g} m")
     fractions = (np.array(span) / max(length, span[-1])).tolist()
-    keys["blade"] |= {"span": fractions, "airfoil_span": fractions}
+    keys["blade"] |= {"span": fractions, "airfoil_span": fractions, "interpolation": "linear"}
 
     if aero.number("WakeMod", 1) not in (1, 2):
         keys["assumptions"].append("The deck's wake model is replaced by steady BEM.")

@@ -98,15 +98,17 @@ def test_total_derivatives_match_central_differences(model):
         assert derivative_error(model, x, directions(2, model.size, seed)) < 1e-5
 
 
-def test_objectives_have_no_steps_along_lines(model):
+def test_objectives_have_no_steps_or_noise_along_lines(model):
+    """Under a closer look, curvature fades from the differences. A step or noise would not."""
+    start = np.clip(model.start, 0.06, 0.94)
     for line in directions(3, model.size):
-        f = np.array(
-            [
-                model.evaluate(np.clip(model.start, 0.06, 0.94) + t * line).f
-                for t in np.linspace(-0.05, 0.05, 51)
-            ]
-        )
-        assert np.abs(np.diff(f, 3, axis=0)).max() < 2e-5
+        steps, roughness = np.linspace(-0.05, 0.05, 41), []
+        for _ in range(3):
+            f = np.array([model.evaluate(start + t * line).f for t in steps])
+            third = np.abs(np.diff(f, 3, axis=0)).max(axis=1)
+            roughness.append(third.max())
+            steps = np.linspace(*steps[[third.argmax(), third.argmax() + 3]], 41)
+        assert roughness[2] < min(1e-6, roughness[0] / 100)
 
 
 @pytest.mark.parametrize("count", [200, pytest.param(2000, marks=pytest.mark.slow)])

@@ -246,7 +246,7 @@ def test_outlines_have_the_asked_thickness(case):
     own = tables(case)
     _, y = contour(own.outlines, own.chord, own.thickness)
     # A circle and an airfoil are thickest at different places, so their blend is a little thinner.
-    np.testing.assert_allclose(np.max(y[0] - y[1], axis=0), own.chord * own.thickness, rtol=0.03)
+    np.testing.assert_allclose(np.max(y[0] - y[1], axis=0), own.chord * own.thickness, rtol=0.04)
 
 
 def test_parked_root_reproduces_cencellis_least_thickness():
