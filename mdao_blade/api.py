@@ -80,6 +80,8 @@ def export(source: Run | Case, kind: str, out: Place, design: int | None = None)
     ``kind`` is "windio", "openfast", "csv" or "stl".
     """
     if isinstance(source, Run):
+        if "geometry" in source.replaced:
+            raise InputError(f"{source.folder}: a design of your own geometry cannot be exported")
         case = source.case
         problem = source.problem(source.pick() if design is None else design, case)
     else:

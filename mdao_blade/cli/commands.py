@@ -84,12 +84,15 @@ def optimize(
         from mdao_blade.study.folder import read_case
 
         stored = read_case(folder)
-        kept = {f"study.{key}": getattr(stored.study, key) for key in study}
-        case = _case(
-            name or stored,
-            settings,
-            {k: v for k, v in kept.items() if k not in _overrides(settings)} | given,
-        )
+        case = _case(name or stored, settings, given)
+        said = {*given, *_overrides(settings)}
+        kept = {
+            key: getattr(stored.study, key)
+            for key in study
+            if f"study.{key}" not in said
+            and getattr(case.study, key) == type(case.study).model_fields[key].default
+        }
+        case = case.model_copy(update={"study": case.study.model_copy(update=kept)})
     else:
         case = _case(name, settings, given)
     with progress_bar() as progress:

@@ -35,6 +35,7 @@ class Run:
         self.folder = Path(folder)
         self.summary: dict[str, Any] = files.read_json(self.folder / files.SUMMARY)
         self._setup = files.read_json(self.folder / files.SETUP)
+        self.replaced: dict[str, str] = self._setup["replaced"]  # class names, by slot
 
     @cached_property
     def case(self) -> Case:
@@ -140,11 +141,7 @@ class Run:
 
     def problem(self, number: int, case: Case | None = None, **replacements: System) -> om.Problem:
         """A solved Problem that holds a design, in the run's model or in that of another ``case``."""
-        if (
-            missing := self._setup["replaced"].keys() - replacements.keys()
-            if case is None
-            else None
-        ):
+        if missing := self.replaced.keys() - replacements.keys() if case is None else None:
             raise InputError(
                 f"the run had its own {', '.join(sorted(missing))}; pass it again, or pass a case"
             )

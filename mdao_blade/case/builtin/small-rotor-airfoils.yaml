@@ -1,6 +1,6 @@
 # Four blends with the objectives and limits of Cencelli (2006), section 6.1. The bases are the thesis's
 # where the UIUC database in AeroSandbox has them; naca0009 is added at the tip. The weights are
-# BlendedAirfoil.best_weights(). The polars are computed: NeuralFoil 0.3.3 (xxlarge), Ncrit 6.
+# BlendedAirfoil.best_weights(), rounded. The polars are computed: NeuralFoil 0.3.3 (xxlarge), Ncrit 6.
 blending:
   airfoils:
     root:
@@ -17,7 +17,7 @@ blending:
       angles: [1.0, 15.0]
       max_lift: 1.4
       max_moment: 0.08
-      weights: [0.7127, 0.0036, 0.1272, 0.0, 0.1565]
+      weights: [0.7124, 0.0036, 0.1272, 0.0, 0.1568]
     semi:
       bases: [fx84w175, naca4415, e387, ah93w215, sg6041]
       reynolds: 380000.0
