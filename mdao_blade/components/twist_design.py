@@ -20,7 +20,7 @@ def _loss(constants: Any, twist: Array, chord: Array, thickness: Array) -> Array
     aero, shape, radius, density, (wind, speed, pitch) = constants
     chord, twist, thickness = distributions(shape, twist * np.pi / 180, chord, thickness)
     blade = Blade(radius, chord, twist, thickness, density)
-    return -1e3 * response(aero, blade, wind[None], speed, pitch)[0].cp[0]
+    return -1e3 * response(aero, blade, wind[None], speed[None], pitch)[0].cp[0]
 
 
 class BestTwist(CaseComponent):
