@@ -154,7 +154,7 @@ def build_problem(case: Case, replacements: Mapping[str, System], baseline: Outp
     problem = serial_problem(_Study(posed, blade))
     if nested:
         problem.model.approx_totals("fd", step=0.01)
-    problem.setup(mode="fwd")
+    problem.setup()
     return problem
 
 
