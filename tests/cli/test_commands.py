@@ -102,7 +102,7 @@ def test_the_readmes_code():
 )
 def test_run_scripts(script, budget, expected, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [script, str(budget)])
-    runpy.run_path(ROOT / "run_scripts" / f"{script}.py", run_name="__main__")
+    runpy.run_path(str(ROOT / "run_scripts" / f"{script}.py"), run_name="__main__")
     assert expected in capsys.readouterr().out
 
 
@@ -117,7 +117,7 @@ def test_a_users_component_works_on_two_workers():
 
 
 def test_the_larger_models_derivatives():
-    prob = runpy.run_path(ROOT / "run_scripts/turbine.py")["build"]()
+    prob = runpy.run_path(str(ROOT / "run_scripts/turbine.py"))["build"]()
     prob.run_model()
     checks = prob.check_totals(
         "cost", ["rotor_radius", "twist_cp", "chord_cp"], form="central", step=1e-4, out_stream=None
