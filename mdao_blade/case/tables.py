@@ -214,7 +214,7 @@ class Tables:
     @cached_property
     def stall_angles(self) -> Array:
         """The angle of each airfoil's first lift peak. A cylinder's is out of reach."""
-        angles = np.radians(np.arange(0.0, 35.0, 0.1))
+        angles = np.radians(np.arange(0.0, 60.0, 0.1))
         found = []
         for name, airfoil in zip(self.names, self.airfoils, strict=True):
             named = any(word in name.lower() for word in ("cylind", "circ"))
@@ -225,7 +225,7 @@ class Tables:
             fallen = np.flatnonzero(lift < np.maximum.accumulate(lift) - 0.02)
             if not fallen.size or np.argmax(lift[: fallen[0]]) == 0:
                 raise InputError(
-                    f"study.stall_margin: the polar of {name} has no lift peak between 0 and 35 "
+                    f"study.stall_margin: the polar of {name} has no lift peak between 0 and 60 "
                     "degrees; give a polar that reaches past stall, or remove the margin"
                 )
             found.append(angles[np.argmax(lift[: fallen[0]])])
