@@ -78,7 +78,9 @@ def test_the_detailed_structure_is_sized_to_its_limits(name):
 
 
 def test_stall_margin_exempts_cylinders_and_refuses_a_polar_without_a_peak(case):
-    assert np.degrees(tables(case).stall_angles[[0, -1]]) == pytest.approx([13.5, 180], abs=1)
+    tip = case.airfoils["NACA64_A17"].polars[0]
+    peak = max((cl, alpha) for cl, alpha in zip(tip.cl, tip.alpha, strict=True) if alpha < 25)[1]
+    assert np.degrees(tables(case).stall_angles[[0, -1]]) == pytest.approx([peak, 180], abs=0.1)
     flat = {"polars": [{"alpha": [0], "cl": [0.5], "cd": [0.01]}]}
     with pytest.raises(InputError, match="DU25_A17 has no lift peak"):
         _ = tables(load_case(case, {"airfoils.DU25_A17": flat})).stall_angles
