@@ -14,7 +14,7 @@ from mdao_blade.case.model import Case
 from mdao_blade.case.tables import Tables, tables
 from mdao_blade.components.variables import TO_SI, VARIABLES, Variable, default_inputs, sizes
 from mdao_blade.physics.compiler import Kernel
-from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.elementary import Array, once
 
 Values = dict[str, Array]
 
@@ -145,14 +145,14 @@ class KernelComponent(CaseComponent):
 
         def raw(constants: Any, flat: Array) -> Values:
             given = {
-                name: flat[at : at + counts[name]].reshape(shapes[name]) * scale[name]
+                name: once(flat[at : at + counts[name]].reshape(shapes[name]) * scale[name])
                 for name, at in starts.items()
             }
             results = plan.function(constants, given)
-            return {name: results[name] / scale[name] for name in output_names}
+            return {name: once(results[name] / scale[name]) for name in output_names}
 
         def total(name: str, value: Array) -> Array:
-            return value.sum(axis=-1) if name in plan.summed else value
+            return once(value.sum(axis=-1)) if name in plan.summed else value
 
         def values(constants: Any, flat: Array) -> Array:
             results = raw(constants, flat)

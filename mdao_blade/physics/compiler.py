@@ -29,6 +29,7 @@ _OPTIONS = {
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_cpu_multi_thread_eigen": False,
     "xla_backend_optimization_level": 2,
+    "xla_disable_hlo_passes": "cse_barrier_expander",  # it would undo every ``once``
 }
 _compiled: dict[str, Callable[..., Any]] = {}
 

@@ -20,9 +20,9 @@ def once(value: Array) -> Array:
     """``value`` unchanged, but computed once however many results use it.
 
     XLA repeats a chain of cheap operations inside each of its users, which multiplies both run
-    time and compile time. It does not repeat a division, so this divides by a one it cannot see.
+    time and compile time, and it does not vectorise what it fuses into a concatenation or a sum.
     """
-    return value / jax.lax.optimization_barrier(jnp.ones(jnp.shape(value)))
+    return jax.lax.optimization_barrier(value)
 
 
 def horner(coefficients: Sequence[Array] | Array, x: Array) -> Array:

@@ -69,7 +69,7 @@ def detailed_section(
     )
     depth = (outer.thickness + face.thickness + insert.thickness)[:, None, None]
     fit = section.fit_factor(zones.room, depth)
-    total = section.sandwich(zones, (outer, insert, face), fit).sum(axis=1)
+    total = section.sandwich(section.band_quartics(zones, fit), (outer, insert, face)).sum(axis=1)
 
     height = web_height(jax.tree.map(lambda z: z[CAP], zones))
     sheet = layup.skin._replace(thickness=2 * web)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mdao_blade.physics import section
 from mdao_blade.physics.elementary import Array, horner, once, soft_minimum
-from mdao_blade.physics.outlines import CAP, Outlines, contour
+from mdao_blade.physics.outlines import CAP, ZONES, Outlines, contour
 from mdao_blade.physics.section import Integrals, Layer, Surface
 
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 5))) / 2
@@ -64,22 +64,24 @@ def web_height(shell: Surface) -> Array:
 def _box(layup: BoxLayup, x: Array, y: Array, chord: Array) -> tuple[Array, Array, Array]:
     shell = section.surface(x, y)
     zones = jax.tree.map(section.by_zone, shell)
-    panels = jax.tree.map(lambda z: jnp.concatenate([z[:CAP], z[CAP + 1 :]]), zones)
     outer, inner = layup.outer_skin, layup.inner_skin
     skins = outer.thickness + inner.thickness
-    core = layup.core._replace(thickness=layup.core.thickness[:, None] * chord)
-    fit = section.fit_factor(panels.room, (skins + core.thickness)[:, None, None])
-    fixed = section.sandwich(panels, (outer, core, inner), fit).sum(axis=1, keepdims=True)
+    panel = np.arange(len(ZONES)) != CAP
+    core = layup.core._replace(thickness=layup.core.thickness[panel.cumsum() - 1, None] * chord)
+    fit = section.fit_factor(zones.room, (skins + core.thickness)[:, None, None])
+    bands = section.band_quartics(zones, jnp.where(panel[:, None, None, None], fit, 1.0))
+    panels = section.sandwich(bands, (outer, core, inner))
+    fixed = sum(panels[:, zone, None] for zone in np.flatnonzero(panel))
 
     box = jax.tree.map(lambda z: z[CAP], zones)
-    depth = cap_room(box)
+    depth = once(cap_room(box))
     thinning = section.fit_factor(depth / 2, skins)
-    room = depth - thinning * skins
+    room = once(depth - thinning * skins)
     cap = layup.cap._replace(thickness=_SAMPLES[:, None] * room)
     outer, inner = (skin._replace(thickness=thinning * skin.thickness) for skin in (outer, inner))
     face = layup.inner_skin
     web = section.smeared(face, layup.core._replace(thickness=layup.web_core * chord), face)
-    samples = fixed + section.sandwich(box, (outer, cap, inner))
+    samples = fixed + section.sandwich(bands[:, :, CAP, None], (outer, cap, inner))
     samples = samples + section.webs(shell, web, cap.thickness + thinning * skins)
     return samples, room, layup.web_shear_modulus * 2 * face.thickness * web_height(box)
 
@@ -106,7 +108,8 @@ def section_law(
         samples, room, shear = _ellipse(layup, chord, thickness)
     else:
         samples, room, shear = _box(layup, x, y, chord)
-    quartics = jnp.sum(_TO_QUARTIC[:, None, :, None] * once(samples), axis=2)
+    samples = once(samples)
+    quartics = sum(_TO_QUARTIC[:, i, None, None] * samples[:, i] for i in range(len(_SAMPLES)))
     return SectionLaw(once(quartics), room, shear, *(z.reshape(-1, len(chord)) for z in (x, y)))
 
 

@@ -12,14 +12,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from mdao_blade.physics.bem import RESIDUAL_LIMIT
-from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.elementary import Array, once
 from mdao_blade.physics.energy import NODES
 from mdao_blade.physics.rotor import Aerodynamics, Blade, cold_guess, rotor_loads, wind_power
 from mdao_blade.physics.solvers import Root, first_root
 
 _UNIT = np.array([0.25, 0.06])  # the longest step in log tip-speed ratio and in pitch
 _PROBE = 4e-4
-_STENCIL = _PROBE * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
+_STENCIL = _PROBE * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1]])
 
 
 @jax.tree_util.register_static
@@ -120,7 +120,8 @@ def _shares(
     power = loads.torque * speed[:, None]
     cp = power / wind_power(aero, blade, wind)[:, None]
     sound = jnp.where(loads.residual < RESIDUAL_LIMIT, 1.0, jnp.nan)
-    return jnp.stack([cp, power, loads.thrust, loads.root_moment]) * sound, loads.guess
+    parts = (cp, power, loads.thrust, loads.root_moment)
+    return jnp.stack([once(part * sound) for part in parts]), loads.guess
 
 
 def response(
@@ -195,10 +196,10 @@ def _ideal_point(aero: Aerodynamics, blade: Blade) -> Array:
 def _climb(cp: Array, at_lower: Array, at_upper: Array) -> Array:
     """A Newton step uphill from the stencil's values, damped to unit length and kept in bounds."""
     slope = jnp.stack([cp[1] - cp[2], cp[3] - cp[4]]) / (2 * _PROBE)
-    first, second, both = ((cp[i] + cp[i + 1] - 2 * cp[0]) / _PROBE**2 for i in (1, 3, 5))
+    first, second = ((cp[i] + cp[i + 1] - 2 * cp[0]) / _PROBE**2 for i in (1, 3))
     free = ~((at_lower & (slope <= 0)) | (at_upper & (slope >= 0)))
     slope = jnp.where(free, slope, 0.0)
-    cross = jnp.where(free[0] & free[1], (both - first - second) / 2, 0.0)
+    cross = jnp.where(free[0] & free[1], (cp[5] - cp[1] - cp[3] + cp[0]) / _PROBE**2, 0.0)
     first, second = jnp.where(free[0], first, -1.0), jnp.where(free[1], second, -1.0)
     flattest = (first + second) / 2 + jnp.sqrt(((first - second) / 2) ** 2 + cross**2)
     damping = jnp.maximum(0.0, flattest + jnp.sqrt(slope @ slope) + 1e-12)

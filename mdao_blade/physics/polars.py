@@ -7,7 +7,6 @@ cubic spline on a uniform grid. Light smoothing first removes the corners of tab
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -130,25 +129,23 @@ def change_bells(angle: Array) -> Array:
     return jnp.exp(-0.5 * ((angle[..., None] - CHANGE_ANGLES) / _CHANGE_WIDTH) ** 2)
 
 
-def _take(table: Array, index: Array) -> Array:
-    """``table[index]`` without bounds checks, in the form that XLA fuses into its users."""
-    dimensions = jax.lax.GatherDimensionNumbers((), (0,), (0,))
-    return jax.lax.gather(table, index[..., None], dimensions, (1,), mode="promise_in_bounds")
-
-
 def coefficients(polars: Polars, place: Place, angle: Array) -> tuple[Array, Array]:
     """Lift and drag coefficients at any angle of attack."""
     position = once((angle + np.pi) / STEP)
     cell = jnp.floor(position)
     wrapped = once(cell - CELLS * jnp.floor((cell + 0.5) / CELLS)).astype(jnp.int32)
     _, terms, size = polars.patches.shape
-    first = (place.offset + wrapped) * (terms * size)
-    index = first + jnp.arange(size, dtype=jnp.int32).reshape(-1, *[1] * first.ndim)
-    flat = polars.patches.ravel()
-    cubics = once(sum(_take(flat, index + i * size) * place.weights[i] for i in range(terms)))
+    rows = jnp.reshape(polars.patches, (-1, size))
+
+    def term(number: int) -> Array:
+        row = rows.at[(place.offset + wrapped) * terms + number]
+        found = row.get(mode="promise_in_bounds", wrap_negative_indices=False)
+        return found * place.weights[number][..., None]
+
+    cubics = once(sum(term(number) for number in range(terms)))
 
     def channel(number: int) -> Array:
-        return once(horner(cubics[4 * number : 4 * number + 4], position - cell))
+        return once(horner([cubics[..., 4 * number + i] for i in range(4)], position - cell))
 
     lift, drag = channel(0), channel(1)
     if place.rotation is not None:

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from mdao_blade.physics.bem import Element, Momentum, balance, free_inflow, solve_inflow
-from mdao_blade.physics.elementary import Array, soft_minimum
+from mdao_blade.physics.elementary import Array, once, soft_minimum
 from mdao_blade.physics.polars import Polars, locate
 from mdao_blade.physics.stations import Attitude, Stations
 
@@ -59,7 +59,7 @@ def element_loads(
     """Solve the elements for given wind components. Returns the first six fields of ``Loads``."""
     radius, hub = aero.stations.radius, aero.stations.edges[0]
     on_end = (radius >= 1 - 1e-9) | (radius <= hub + 1e-9)
-    speed = jnp.sqrt(through**2 + across**2)
+    speed = once(jnp.sqrt(through**2 + across**2))
     slenderness = blade.chord / (radius * blade.radius)
     rotation = None
     if aero.rotation is not None:  # Chaviaropoulos and Hansen (Sessarego, eqs. 3.45 and 3.46)
@@ -69,8 +69,8 @@ def element_loads(
     reynolds = blade.air_density * speed * blade.chord / aero.viscosity
     tip_exponent = aero.blades / 2 * (1 - radius) / radius
     element = Element(
-        through=through / speed,
-        across=across / speed,
+        through=once(through / speed),
+        across=once(across / speed),
         setting=blade.twist + pitch,
         solidity=jnp.where(on_end, 1e-3, aero.blades * slenderness / (2 * np.pi)),
         tip_exponent=jnp.where(on_end | (aero.tip_loss == 0), _NO_LOSS, tip_exponent),
@@ -81,11 +81,11 @@ def element_loads(
     )
     inflow_angle = solve_inflow(guess, element, aero.polars, aero.momentum)
     state = balance(inflow_angle, element, aero.polars, aero.momentum)
-    relative = jnp.where(on_end, 0.0, speed * state.speed)
+    relative = once(jnp.where(on_end, 0.0, speed * state.speed))
     force = 0.5 * blade.air_density * relative**2 * blade.chord
     return (
-        force * state.normal,
-        force * state.tangential,
+        once(force * state.normal),
+        once(force * state.tangential),
         inflow_angle - element.setting,
         0.5 * relative * blade.chord * state.lift,
         jnp.abs(state.residual),

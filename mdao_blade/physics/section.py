@@ -1,18 +1,20 @@
-"""Section properties of a layered shell with two webs, by Green's theorem on offset contours.
+"""Section properties of a layered shell with two webs, by integrals between offset contours.
 
 The method is that of Sessarego's section 4.2. Every zone is a sandwich of an outer skin, an insert
 (core, spar cap or reinforcement) and an inner skin. Layers thin out where there is no room.
 """
 
+import itertools
 from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 
-from mdao_blade.physics.elementary import Array, once, soft_minimum
+from mdao_blade.physics.elementary import Array, horner, once, soft_minimum
 from mdao_blade.physics.outlines import CAP, SEGMENTS, ZONES
 
 _SIDE = np.array([1.0, -1.0])[:, None, None]
+_GAUSS = (0.5 + np.array([-1.0, 1.0]) / np.sqrt(12)).reshape(2, 1, 1, 1, 1)
 
 
 class Integrals(NamedTuple):
@@ -68,14 +70,15 @@ def smeared(*layers: Layer) -> Layer:
 def surface(x: Array, y: Array) -> Surface:
     """Prepare an outline for offsetting."""
     run, rise = jnp.diff(x, axis=1), jnp.diff(y, axis=1)
-    length = jnp.sqrt(run**2 + rise**2)
-    normals = once(jnp.stack([_SIDE * rise, -_SIDE * run]) / length)
+    length = once(jnp.sqrt(run**2 + rise**2))
+    normals = jnp.stack([once(_SIDE * rise / length), once(-_SIDE * run / length)])
     # The two sides meet at the nose; at the tail each ends on its own.
     before = jnp.concatenate([normals[:, ::-1, :1], normals], axis=2)
     after = jnp.concatenate([normals, normals[:, :, -1:]], axis=2)
-    inward_x, inward_y = (before + after) / (1 + before[0] * after[0] + before[1] * after[1])
+    before, after = once(before), once(after)
+    inward_x, inward_y = once((before + after) / (1 + before[0] * after[0] + before[1] * after[1]))
     gap = jnp.sqrt((y[0] - y[1]) ** 2 + (1e-5 * x[0, -1]) ** 2)
-    room = gap[1:] / (2 * jnp.sqrt(inward_y[:, 1:] ** 2 + 1e-6))
+    room = once(gap[1:] / (2 * jnp.sqrt(inward_y[:, 1:] ** 2 + 1e-6)))
     round_tail = room[:, -2:-1] * normals[0, :, -1:] ** 2  # a circle has room at its tail too
     room = jnp.concatenate([room[:, :1], room[:, :-1], room[:, -1:] + round_tail], axis=1)
     return Surface(x, y, inward_x, inward_y, once(room))
@@ -83,53 +86,53 @@ def surface(x: Array, y: Array) -> Surface:
 
 def by_zone(values: Array) -> Array:
     """Split (side, node, element) into (zone, side, node, element); borders appear twice."""
-    return jnp.stack([values[:, z * SEGMENTS : (z + 1) * SEGMENTS + 1] for z in range(len(ZONES))])
+    starts = SEGMENTS * np.arange(len(ZONES))
+    return once(jnp.stack([values[:, at : at + SEGMENTS + 1] for at in starts]))
 
 
-def _band(shell: Surface, depth: Array) -> Array:
-    """Moments of area (6, ..., element) of both sides, from the surface to ``depth``.
+def _product(first: list[Array], second: list[Array]) -> list[Array]:
+    """Multiply two polynomials, given by their coefficients from the constant term up."""
+    terms: list[Array] = [0.0] * (len(first) + len(second) - 1)
+    for (i, a), (j, b) in itertools.product(enumerate(first), enumerate(second)):
+        terms[i + j] = terms[i + j] + a * b
+    return terms
 
-    Green's theorem around each segment's quadrilateral, written as two triangles.
+
+def band_quartics(zones: Surface, fit: Array) -> Array:
+    """Moments of area of both sides from the surface to a depth, as quartics in that depth.
+
+    The shape is (power from the first, moment, zone, element). ``fit`` scales the depth node by
+    node. Each segment sweeps a quadrilateral, which two Gauss points integrate exactly.
     """
-    inner_x, inner_y = (
-        once(shell.x + depth * shell.inward_x),
-        once(shell.y + depth * shell.inward_y),
-    )
-    corners = [
-        [z[..., part, :] for z in pair]
-        for pair in ((shell.x, shell.y), (inner_x, inner_y))
-        for part in (slice(-1), slice(1, None))
-    ]
-    moments: list[Array] = [0.0] * 6
-    for (ax, ay), (bx, by), (cx, cy) in (
-        [corners[i] for i in way] for way in ((0, 2, 3), (0, 3, 1))
-    ):
-        area = once(((bx - ax) * (cy - ay) - (cx - ax) * (by - ay)) * _SIDE / 2)
-        x, y = ax + bx + cx, ay + by + cy
-        means = (
-            1.0,
-            x * (1 / 3),
-            y * (1 / 3),
-            (x * x + ax * ax + bx * bx + cx * cx) * (1 / 12),
-            (y * y + ay * ay + by * by + cy * cy) * (1 / 12),
-            (x * y + ax * ay + bx * by + cx * cy) * (1 / 12),
-        )
-        moments = [total + area * mean for total, mean in zip(moments, means, strict=True)]
-    sums = [once(moment).reshape(*moment.shape[:-3], -1, moment.shape[-1]) for moment in moments]
-    return jnp.stack([once(sum(x[..., i, :] for i in range(x.shape[-2]))) for x in sums])
+    fields = (zones.x, zones.y, zones.inward_x * fit, zones.inward_y * fit)
+    nodes = [once(jnp.moveaxis(z, 0, 2)) for z in fields]
+    steps = [z[:, 1:] - z[:, :-1] for z in nodes]
+    x, y, dx, dy = (once(z[:, :-1] + _GAUSS * step) for z, step in zip(nodes, steps, strict=True))
+    area = [once((dx * steps[i + 1] - dy * steps[i]) * _SIDE[..., None] / 2) for i in (0, 2)]
+    first_x, first_y = _product(area, [x, dx]), _product(area, [y, dy])
+    second = _product(first_x, [x, dx]), _product(first_y, [y, dy]), _product(first_x, [y, dy])
+    shape = x.shape[-2:]
+
+    def integral(moment: list[Array], power: int) -> Array:
+        if power >= len(moment):
+            return jnp.zeros(np.prod(shape))
+        points = once(moment[power]).reshape(-1, np.prod(shape))
+        return np.full(len(points), 1 / (power + 1)) @ points
+
+    moments = (area, first_x, first_y, *second)
+    rows = [integral(moment, power) for power in range(4) for moment in moments]
+    return once(jnp.stack(rows)).reshape(4, len(moments), *shape)
 
 
-def sandwich(shell: Surface, layers: tuple[Layer, ...], fit: Array = 1.0) -> Array:
-    """Integrals (7, batch, element) of ``layers``, whose fields broadcast to (batch, element).
-
-    ``fit`` scales the depths node by node.
-    """
-    fields = jnp.broadcast_arrays(*(field for layer in layers for field in layer))
-    thickness, modulus, density = (jnp.stack(fields[i::3]) for i in range(3))
-    depth = np.tril(np.ones((len(layers),) * 2))[..., None, None] * thickness
-    bands = once(_band(shell, depth.sum(axis=1)[:, :, None, None] * fit))
-    rings = bands - jnp.pad(bands[:, :-1], ((0, 0), (1, 0), (0, 0), (0, 0)))
-    return jnp.concatenate([rings[:1] * density, rings * modulus]).sum(axis=1)
+def sandwich(quartics: Array, layers: tuple[Layer, ...]) -> Array:
+    """Integrals (7, batch, element) of ``layers``, whose fields broadcast to (batch, element)."""
+    depth = mass = stiffness = above = 0.0
+    for layer in layers:
+        depth = depth + layer.thickness
+        band = once(depth * horner(quartics, depth))
+        mass = mass + (band - above)[:1] * layer.density
+        stiffness, above = stiffness + (band - above) * layer.modulus, band
+    return jnp.concatenate([once(mass), once(stiffness)])
 
 
 def fit_factor(room: Array, total: Array) -> Array:
@@ -146,7 +149,7 @@ def webs(shell: Surface, web: Layer, cap_depth: Array) -> Array:
     area = width * height
     moments = (1.0, x, y, x * x + width**2 / 12, y * y + height**2 / 12, x * y)
     parts = [area * web.density] + [area * web.modulus * moment for moment in moments]
-    return jnp.stack([part[0] + part[1] for part in parts])
+    return jnp.stack([once(part[0] + part[1]) for part in parts])
 
 
 def bending(section: Integrals) -> Bending:

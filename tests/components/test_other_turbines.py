@@ -18,7 +18,7 @@ STRATEGIES = [
     pytest.param("riso", {}, id="stall"),
     pytest.param(
         "riso",
-        {"control": {"speed": "two-speed", "min_rpm": 35.6, "cut_in": 3}},
+        {"control": {"speed": "two-speed", "min_rpm": 35.6, "cut_in": 2}},
         id="two speeds",
         marks=slow,
     ),
