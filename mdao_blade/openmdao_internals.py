@@ -13,11 +13,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import openmdao.api as om
 from openmdao.core.driver import Driver
 from openmdao.core.system import System
 from openmdao.utils.mpi import MPI
 from openmdao.visualization.n2_viewer.n2_viewer import _get_viewer_data
+from scipy.sparse import csr_array
 from scipy.sparse.linalg import splu
 
 
@@ -73,6 +75,78 @@ class FeedForwardSolver(om.DirectSolver):
     def _linearize(self) -> None:
         matrix = self._system()._assembled_jac.get_dr_do_matrix()
         self._lu = splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
+
+
+class FeedForwardRun(om.NonlinearRunOnce):
+    """Runs explicit components in sequence, without the bookkeeping for recorders and scaling."""
+
+    def _gs_iter(self) -> None:
+        group = self._system()
+        parts = group._subsystems_myproc
+        if group._has_output_scaling or any(part._rec_mgr._recorders for part in parts):
+            return super()._gs_iter()
+        for part in parts:
+            group._transfer("nonlinear", "fwd", part.name)
+            part.compute(part._inputs, part._outputs)
+        return None
+
+
+class Chain:
+    """Total derivatives by the chain rule in all directions at once; OpenMDAO takes one at a time.
+
+    It serves a model of nothing but components that give ``partial_places`` and
+    ``partial_values``, in sequence, and connected whole and in the same units.
+    """
+
+    def __init__(self, model: om.Group, parts: list[Any]) -> None:
+        self._size, self._links = len(model._outputs), []
+        self.start = lambda name: model._outputs.get_range(name)[0]
+        for part in parts:
+            path, sources = part.pathname, model._conn_global_abs_in2out
+            first = self.start(f"{path}.{next(iter(part._outputs))}")
+            rows, cols = np.hstack(
+                [
+                    [
+                        self.start(f"{path}.{output}") - first + rows,
+                        self.start(sources[f"{path}.{name}"]) + cols,
+                    ]
+                    for output, name, rows, cols in part.partial_places()
+                ]
+            )
+            shape = (len(part._outputs), self._size)
+            matrix = csr_array((np.arange(len(rows), dtype=float), (rows, cols)), shape)
+            self._links.append((part, slice(first, first + shape[0]), matrix, matrix.data.astype(int)))
+
+    @classmethod
+    def of(cls, model: om.Group) -> "Chain | None":
+        """The model's chain, or None if it is not of the kind that has one."""
+        systems = list(model.system_iter(include_self=True))
+        parts = [
+            part for part in systems if not isinstance(part, om.Group | om.IndepVarComp)
+        ]
+        order = {part.pathname: at for at, part in enumerate(parts)}
+        inputs, outputs = (model._var_abs2meta[side] for side in ("input", "output"))
+
+        def plain(name: str, source: str) -> bool:
+            reader, writer = (order.get(x.rpartition(".")[0], -1) for x in (name, source))
+            alike = all(inputs[name][key] == outputs[source][key] for key in ("size", "units"))
+            return writer < reader and alike and not inputs[name]["src_inds_list"]
+
+        suited = (
+            all(hasattr(part, "partial_places") for part in parts)
+            and not any(system._owns_approx_jac for system in systems)
+            and all(plain(*pair) for pair in model._conn_global_abs_in2out.items())
+        )
+        return cls(model, parts) if suited else None
+
+    def totals(self, of: Any, wrt: Any) -> Any:
+        """The Jacobian between places in the vector of outputs, at the last run of the model."""
+        slopes = np.zeros((self._size, len(wrt)))
+        slopes[wrt, np.arange(len(wrt))] = 1.0
+        for part, own, matrix, order in self._links:
+            matrix.data = part.partial_values(part._inputs)[order]
+            slopes[own] = matrix @ slopes
+        return slopes[of]
 
 
 class DriverBase(Driver):  # type: ignore[misc]

@@ -73,6 +73,7 @@ class BladeGroup(om.Group):
                 self.add_subsystem(slot, system, promotes=["*"])
         if not replaced:  # one sparse factorisation is far quicker than a sweep for each variable
             self.linear_solver = openmdao_internals.FeedForwardSolver(assemble_jac=True)
+            self.nonlinear_solver = openmdao_internals.FeedForwardRun()
 
     def configure(self) -> None:
         systems = list(self.system_iter(recurse=False))

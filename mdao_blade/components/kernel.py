@@ -1,5 +1,6 @@
 """The base of the built-in components: a JAX function, with units and exact sparse partials."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -110,7 +111,7 @@ class KernelComponent(CaseComponent):
                     yield output, name, apart and name not in self._plan.dense
 
     def setup_partials(self) -> None:
-        self._blocks, start = [], 0
+        self._blocks, self._sparse, start = [], {}, 0
         for output, name, apart in self.pairs():
             size, own = int(np.prod(self.shape_of(output))), self.shape_of(name)
             if name in self._plan.dense:
@@ -131,7 +132,7 @@ class KernelComponent(CaseComponent):
                     )
                 )
                 self.declare_partials(output, name, rows=rows, cols=cols)
-                size, shape = zero.size, (-1,)
+                self._sparse[output, name], size, shape = (rows, cols), zero.size, (-1,)
             self._blocks.append(((output, name), slice(start, start + size), shape))
             start += size
 
@@ -152,11 +153,12 @@ class KernelComponent(CaseComponent):
             return {name: once(results[name] / scale[name]) for name in output_names}
 
         def total(name: str, value: Array) -> Array:
-            return once(value.sum(axis=-1)) if name in plan.summed else value
+            return once(value @ np.ones(value.shape[-1])) if name in plan.summed else value
 
         def values(constants: Any, flat: Array) -> Array:
             results = raw(constants, flat)
-            return jnp.concatenate([total(name, results[name]).ravel() for name in output_names])
+            vector = jnp.concatenate([total(name, results[name]).ravel() for name in output_names])
+            return jnp.append(vector, once(vector.sum() + flat.sum()))  # finite if all are
 
         def partials(constants: Any, flat: Array) -> Array:
             seeds: list[Array] = []
@@ -188,21 +190,31 @@ class KernelComponent(CaseComponent):
     def compute(self, inputs: Any, outputs: Any) -> None:
         if self._kernels is None:
             self._kernels = self._build(list(inputs), list(outputs))
-        given = inputs.asarray()
-        if not np.isfinite(given.sum()):
-            bad = [name for name in inputs if not np.isfinite(inputs[name]).all()]
-            raise om.AnalysisError(f"the input {', '.join(bad)} is not finite")
-        results = np.asarray(self._kernels[0](given))
-        outputs.set_val(results)
-        if not np.isfinite(results.sum()):
+        results = np.asarray(self._kernels[0](inputs.asarray()))
+        outputs.asarray()[:] = results[:-1]
+        if not math.isfinite(results[-1]):
+            if bad := [name for name in inputs if not np.isfinite(inputs[name]).all()]:
+                raise om.AnalysisError(f"the input {', '.join(bad)} is not finite")
             raise om.AnalysisError(self.explain(inputs, outputs))
 
-    def compute_partials(self, inputs: Any, partials: Any) -> None:
+    def partial_places(self) -> Iterator[tuple[str, str, Array, Array]]:
+        """The output, input, rows and columns of each block of ``partial_values``, in order."""
+        for (output, name), _, shape in self._blocks:
+            size = math.prod(self.shape_of(output))
+            rows, cols = self._sparse.get((output, name)) or np.indices((size, shape[-1]))
+            yield output, name, rows.ravel(), cols.ravel()
+
+    def partial_values(self, inputs: Any) -> Array:
+        """All the partials, as one vector."""
         if self._kernels is None:
             raise RuntimeError("run the model before asking for its derivatives")
         slopes = np.asarray(self._kernels[1](inputs.asarray()))
         if not np.isfinite(slopes.sum()):
             raise om.AnalysisError("a derivative is not finite at this design")
+        return slopes
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        slopes = self.partial_values(inputs)
         for key, part, shape in self._blocks:
             partials[key] = slopes[part].reshape(shape)
 

@@ -2,6 +2,7 @@
 
 import json
 import time
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic_core import to_json
 
 from mdao_blade.errors import InputError
-from mdao_blade.openmdao_internals import DriverBase
+from mdao_blade.openmdao_internals import Chain, DriverBase
 
 Floats = NDArray[np.float64]
 
@@ -31,6 +32,7 @@ class Evaluation(NamedTuple):
 
 class _Variable(NamedTuple):
     name: str
+    source: str
     view: Floats
     index: Any
     scale: Floats  # from the model's value to the driver's
@@ -58,7 +60,7 @@ def _variable(driver: DriverBase, name: str, meta: dict[str, Any]) -> _Variable:
         np.where(abs(x) < _UNBOUNDED, (x + adder) * scaler, np.nan) for x in limits
     )
     bounds = [np.where(scaler > 0, lower, upper), np.where(scaler > 0, upper, lower), equals]
-    return _Variable(name, view, index, factor * scaler, (offset * factor + adder) * scaler, bounds)
+    return _Variable(name, meta["source"], view, index, factor * scaler, (offset * factor + adder) * scaler, bounds)
 
 
 def _joined(variables: list[_Variable], pick: Any) -> Floats:
@@ -83,7 +85,7 @@ class Model:
         }
         self.size = int(ends[len(self._design) - 1])
         self.objective_count = sum(len(variable.scale) for variable in objectives)
-        self._scale, self._shift = (_joined(self._all, lambda v, i=i: v[i]) for i in (3, 4))
+        self._scale, self._shift = (_joined(self._all, lambda v, i=i: v[i]) for i in (4, 5))
 
         start = self._scaled(_joined(self._all, _Variable.get))[: self.size]
         lower, upper = (_joined(self._design, lambda v, i=i: v.bounds[i]) for i in (0, 1))
@@ -164,13 +166,28 @@ class Model:
         """How far each constraint is broken; negative where an inequality has slack."""
         return np.concatenate([g[: self.inequalities], np.abs(g[self.inequalities :])])
 
+    @cached_property
+    def _chain(self) -> tuple[Chain, Any] | None:
+        """The model's chain if it has one, and where it holds each entry of ``values``."""
+        if not (chain := Chain.of(self._model)):
+            return None
+        places = (chain.start(v.source) + np.arange(len(v.view))[v.index] for v in self._all)
+        return chain, np.concatenate(list(places))
+
+    def _total_jacobian(self) -> Floats:
+        if not self._chain:
+            return self.driver.total_jacobian()
+        (chain, places), size = self._chain, self.size
+        ratio = self._scale[size:, None] / self._scale[:size]
+        return chain.totals(places[size:], places[:size]) * ratio
+
     def gradient(self, x: Floats) -> tuple[Floats, Floats]:
         """The Jacobians of ``f`` and ``g``. Raises ``AnalysisError`` if they cannot be found."""
         try:
             if self._current != x.tobytes():
                 self.set(x)
                 self._model.run_solve_nonlinear()
-            jacobian = self.driver.total_jacobian() * self._width
+            jacobian = self._total_jacobian() * self._width
         except (om.AnalysisError, np.linalg.LinAlgError) as error:
             self.driver.recover()
             raise om.AnalysisError(str(error)) from error

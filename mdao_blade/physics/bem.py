@@ -20,7 +20,7 @@ from mdao_blade.physics.elementary import Array, once, prandtl, sincos, smoothst
 from mdao_blade.physics.polars import Place, Polars, coefficients
 
 RESIDUAL_LIMIT = 1e-7
-_STEP_TOLERANCE = 1e-7  # Newton's method squares the error of the last step
+_STEP_TOLERANCE = 1e-6  # Newton's method squares the error of the last step
 _JOIN = 0.1  # range of loading over which the high-thrust curve takes over, for a smooth curvature
 _SCAN = 48
 

@@ -6,6 +6,7 @@ the traced kernels are stored beside it, in JAX's own export format.
 
 import hashlib
 import logging
+import math
 import warnings
 from collections.abc import Callable
 from functools import cache
@@ -18,7 +19,7 @@ import numpy as np
 from jax import export
 
 from mdao_blade.cache import cache_folder, store
-from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.elementary import Array, once
 
 log = logging.getLogger("mdao_blade.compiler")
 
@@ -31,6 +32,7 @@ _OPTIONS = {
     "xla_backend_optimization_level": 2,
     "xla_disable_hlo_passes": "cse_barrier_expander",  # it would undo every ``once``
 }
+_SMALL = 1024  # constants up to this size travel in one array, as each argument costs a call time
 _compiled: dict[str, Callable[..., Any]] = {}
 
 
@@ -89,7 +91,11 @@ class Kernel:
     ) -> None:
         self._name, self._function, self._identity = name, function, identity
         leaves, self._tree = jax.tree.flatten(constants)
-        self._leaves = [jax.device_put(np.asarray(leaf)) for leaf in leaves]
+        leaves = [np.asarray(leaf) for leaf in leaves]
+        self._layout = [(leaf.shape, str(leaf.dtype), leaf.size <= _SMALL) for leaf in leaves]
+        packed = np.concatenate([[0.0], *(leaf.ravel() for leaf in leaves if leaf.size <= _SMALL)])
+        large = [leaf for leaf in leaves if leaf.size > _SMALL]
+        self._leaves = [jax.device_put(leaf) for leaf in (packed, *large)]
         self._calls: dict[Any, Callable[..., Any]] = {}
 
     def __call__(self, *arrays: Array) -> Any:
@@ -97,6 +103,14 @@ class Kernel:
         if shapes not in self._calls:
             self._calls[shapes] = self._compile([*self._leaves, *arrays])
         return self._calls[shapes](*self._leaves, *arrays)
+
+    def _constants(self, packed: Array, *large: Array) -> Any:
+        leaves, start, rest = [], 1, iter(large)
+        for shape, kind, small in self._layout:
+            end = start + math.prod(shape) * small
+            leaves.append(once(packed[start:end].reshape(shape).astype(kind)) if small else next(rest))
+            start = end
+        return self._tree.unflatten(leaves)
 
     def _compile(self, leaves: list[Array]) -> Callable[..., Any]:
         types = [(leaf.shape, str(leaf.dtype)) for leaf in leaves]
@@ -106,6 +120,7 @@ class Kernel:
             self._name,
             self._identity,
             self._tree,
+            self._layout,
             types,
         )
         key = hashlib.sha256(repr(described).encode()).hexdigest()[:32]
@@ -113,7 +128,7 @@ class Kernel:
             count, options = len(self._leaves), _options()
 
             def flat(*values: Array) -> Any:
-                return self._function(self._tree.unflatten(values[:count]), *values[count:])
+                return self._function(self._constants(*values[:count]), *values[count:])
 
             traced = _traced(self._name, key, flat, leaves)
             with warnings.catch_warnings():  # a kill can leave half an entry in JAX's cache

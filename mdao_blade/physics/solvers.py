@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax.flatten_util import ravel_pytree
 
-from mdao_blade.physics.elementary import Array
+from mdao_blade.physics.elementary import Array, once
 
 
 class Root(NamedTuple):
@@ -116,8 +116,11 @@ def elementwise(function: Callable[..., Any], fixed: Any, *arrays: Array) -> Any
             lambda seed: jax.jvp(lambda x: function(fixed, *x), (stacked,), (seed,)),
             out_axes=(None, 0),
         )(seeds)
-        return values, jax.tree.map(
-            lambda slope: sum(slope[i] * tangents[1][i] for i in range(len(stacked))), slopes
-        )
 
-    return call(fixed, jnp.stack(jnp.broadcast_arrays(*arrays)))
+        def combine(slope: Array) -> Array:
+            slope = once(slope)
+            return sum(slope[i] * tangents[1][i] for i in range(len(stacked)))
+
+        return values, jax.tree.map(combine, slopes)
+
+    return call(fixed, once(jnp.stack([once(x) for x in jnp.broadcast_arrays(*arrays)])))

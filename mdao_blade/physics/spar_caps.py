@@ -112,20 +112,26 @@ def _problem(sizing: Sizing, chord: Array, thickness: Array, case: Loading) -> _
     )
 
 
-def _conditions(z: tuple[Array, Array], given: Any, fixed: Any) -> tuple[Array, Array]:
-    sizing, (least, price, caps) = fixed
-    problem = _problem(sizing, *given)
-    log_thickness, log_price = z
-    forces = _forces(problem, sizing, log_thickness)
-    bounds = _bounds(problem.law, sizing)
+def _at_elements(fixed: Any, log_thickness: Array, log_price: Array, *rest: Array) -> Any:
+    """The condition that holds each element's thickness, and its part in the tip deflection."""
+    sizing, (least, _, caps) = fixed
+    chord, thickness, radius, setting = rest[:4]
+    problem = _problem(sizing, chord, thickness, Loading(radius, None, None, setting, None))
+    forces, bounds = Forces(*rest[4:]), _bounds(problem.law, sizing)
     strain = _strain_margin(problem, sizing, forces, log_thickness)
     share, cost = _deflection_and_cost(problem, sizing, forces, log_thickness)
     balanced = jnp.where(caps.at_upper, log_thickness - bounds[1], cost - log_price)
+    return jnp.where(caps.at_lower, held(least, log_thickness, bounds, strain), balanced), share
+
+
+def _conditions(z: tuple[Array, Array], given: Any, fixed: Any) -> tuple[Array, Array]:
+    sizing, (_, price, caps) = fixed
+    chord, thickness, case = given
+    forces = _forces(_problem(sizing, *given), sizing, z[0])
+    local = (chord, thickness, case.radius, case.setting, *forces)
+    conditions, share = elementwise(_at_elements, fixed, *z, *local)
     idle = price.at_lower | price.at_upper | jnp.all(caps.at_lower | caps.at_upper)
-    return (
-        jnp.where(caps.at_lower, held(least, log_thickness, bounds, strain), balanced),
-        jnp.where(idle, log_price, share.sum()),
-    )
+    return conditions, jnp.where(idle, z[1], share.sum())
 
 
 def size_caps(chord: Array, thickness: Array, case: Loading, sizing: Sizing) -> tuple[Array, Array]:
