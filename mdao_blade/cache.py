@@ -1,5 +1,6 @@
 """The user's cache folder, for compiled kernels and computed polars. It is safe to delete."""
 
+import contextlib
 import logging
 import os
 import tempfile
@@ -7,6 +8,8 @@ from functools import cache
 from pathlib import Path
 
 import platformdirs
+
+from mdao_blade.writing import write_whole
 
 log = logging.getLogger("mdao_blade")
 
@@ -28,9 +31,5 @@ def cache_folder() -> Path | None:
 
 def store(path: Path, data: bytes) -> None:
     """Put a file in the cache in one step, or leave it out if the disk refuses."""
-    partial = path.with_suffix(f".{os.getpid()}.part")
-    try:
-        partial.write_bytes(data)
-        partial.replace(path)
-    except OSError:
-        partial.unlink(missing_ok=True)
+    with contextlib.suppress(OSError):
+        write_whole(path, data)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -50,6 +51,16 @@ class CaseComponent(om.ExplicitComponent):
 
     def shape_of(self, name: str) -> tuple[int, ...]:
         return tuple(self.lengths[axis] for axis in self.catalogue[name].axes)
+
+
+class BaselineComponent(CaseComponent):
+    """A component that refers to the results for the case's own blade."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare(
+            "baseline", None, recordable=False, desc="The outputs for the case's own blade."
+        )
 
 
 @dataclass
@@ -158,6 +169,7 @@ class KernelComponent(CaseComponent):
         def values(constants: Any, flat: Array) -> Array:
             results = raw(constants, flat)
             vector = jnp.concatenate([total(name, results[name]).ravel() for name in output_names])
+            vector = once(vector)
             return jnp.append(vector, once(vector.sum() + flat.sum()))  # finite if all are
 
         def partials(constants: Any, flat: Array) -> Array:
@@ -187,10 +199,17 @@ class KernelComponent(CaseComponent):
             Kernel(f"the derivatives of {label}", partials, plan.constants, identity),
         )
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def _kernel(self, inputs: Any, outputs: Any, order: int) -> Kernel:
         if self._kernels is None:
             self._kernels = self._build(list(inputs), list(outputs))
-        results = np.asarray(self._kernels[0](inputs.asarray()))
+        return self._kernels[order]
+
+    def prepare(self, inputs: Any, outputs: Any, order: int) -> Future[Any]:
+        """Start compiling the values (order 0) or the partials (order 1)."""
+        return self._kernel(inputs, outputs, order).prepare(inputs.asarray())
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        results = np.asarray(self._kernel(inputs, outputs, 0)(inputs.asarray()))
         outputs.asarray()[:] = results[:-1]
         if not math.isfinite(results[-1]):
             if bad := [name for name in inputs if not np.isfinite(inputs[name]).all()]:

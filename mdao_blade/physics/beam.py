@@ -84,7 +84,7 @@ def strain_at(
     """Strain at points of the outline, tension positive (Sessarego, eq. 4.38)."""
     across, along = curvature(stiffness, setting, forces.flap_moment, forces.edge_moment)
     centre = once(forces.axial / axial + across * stiffness.centre_y + along * stiffness.centre_x)
-    return centre - across * y - along * x
+    return centre - once(across) * y - once(along) * x
 
 
 def peak_strain(

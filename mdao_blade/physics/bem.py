@@ -16,7 +16,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from mdao_blade.physics.elementary import Array, once, prandtl, sincos, smoothstep
+from mdao_blade.physics.elementary import Array, once, prandtl, sincos, smoothstep, square_root
 from mdao_blade.physics.polars import Place, Polars, coefficients
 
 RESIDUAL_LIMIT = 1e-7
@@ -73,9 +73,12 @@ def _axial_term(sine: Array, loading: Array, loss: Array, momentum: Momentum) ->
     spread = jnp.where(glauert, glauert_shift**2, loss * (loss - 4 / 3))
     gain = jnp.where(glauert, 1 / (1 - critical) ** 2, 2 * loss)
     onset = jnp.where(glauert, critical / (1 - critical), 2 / 3)
-    heavy = shift * sine + jnp.sqrt(jnp.maximum(spread * sine**2 + gain * loading, 1e-30))
-    light = sine + loading / sine
-    share = jnp.where(sine < 0, 1.0, smoothstep((loading / sine**2 - onset) / _JOIN))
+    loading, over_sine = once(loading), once(1 / sine)
+    heavy = shift * sine + square_root(jnp.maximum(spread * sine**2 + gain * loading, 1e-30))
+    light = sine + loading * over_sine
+    share = once(
+        jnp.where(sine < 0, 1.0, smoothstep((loading * over_sine**2 - onset) * (1 / _JOIN)))
+    )
     return once(share * heavy + (1 - share) * light)
 
 

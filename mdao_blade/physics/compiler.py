@@ -7,8 +7,9 @@ the traced kernels are stored beside it, in JAX's own export format.
 import hashlib
 import logging
 import math
-import warnings
+import os
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,8 @@ _OPTIONS = {
     "xla_disable_hlo_passes": "cse_barrier_expander",  # it would undo every ``once``
 }
 _SMALL = 1024  # constants up to this size travel in one array, as each argument costs a call time
-_compiled: dict[str, Callable[..., Any]] = {}
+_compiled: dict[str, Future[Any]] = {}
+_compilers = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
 
 
 @cache
@@ -101,22 +103,27 @@ class Kernel:
     def __call__(self, *arrays: Array) -> Any:
         shapes = tuple(array.shape for array in arrays)
         if shapes not in self._calls:
-            self._calls[shapes] = self._compile([*self._leaves, *arrays])
+            self._calls[shapes] = self.prepare(*arrays).result()
         return self._calls[shapes](*self._leaves, *arrays)
 
     def _constants(self, packed: Array, *large: Array) -> Any:
         leaves, start, rest = [], 1, iter(large)
         for shape, kind, small in self._layout:
             end = start + math.prod(shape) * small
-            leaves.append(once(packed[start:end].reshape(shape).astype(kind)) if small else next(rest))
+            leaves.append(
+                once(packed[start:end].reshape(shape).astype(kind)) if small else next(rest)
+            )
             start = end
         return self._tree.unflatten(leaves)
 
-    def _compile(self, leaves: list[Array]) -> Callable[..., Any]:
+    def prepare(self, *arrays: Array) -> Future[Any]:
+        """Start compiling for arrays of these shapes, beside whatever the caller does next."""
+        leaves = [*self._leaves, *arrays]
         types = [(leaf.shape, str(leaf.dtype)) for leaf in leaves]
         described = (
             _source_digest(),
             jax.__version__,
+            jax.default_backend(),
             self._name,
             self._identity,
             self._tree,
@@ -131,7 +138,5 @@ class Kernel:
                 return self._function(self._constants(*values[:count]), *values[count:])
 
             traced = _traced(self._name, key, flat, leaves)
-            with warnings.catch_warnings():  # a kill can leave half an entry in JAX's cache
-                warnings.filterwarnings("ignore", "Error (reading|writing) persistent")
-                _compiled[key] = jax.jit(traced.call).lower(*leaves).compile(options)
+            _compiled[key] = _compilers.submit(jax.jit(traced.call).lower(*leaves).compile, options)
         return _compiled[key]

@@ -25,6 +25,18 @@ def once(value: Array) -> Array:
     return jax.lax.optimization_barrier(value)
 
 
+@jax.custom_jvp
+def square_root(value: Array) -> Array:
+    """A square root that XLA does not turn into a reciprocal one, which it does not vectorise."""
+    return once(jnp.sqrt(value))
+
+
+@square_root.defjvp
+def _square_root_jvp(primals: Any, tangents: Any) -> Any:
+    root = square_root(primals[0])
+    return root, 0.5 / root * tangents[0]
+
+
 def horner(coefficients: Sequence[Array] | Array, x: Array) -> Array:
     """Evaluate a polynomial whose coefficients run from the constant term up."""
     total = coefficients[-1]
@@ -60,14 +72,14 @@ def _sincos_jvp(primals: Any, tangents: Any) -> Any:
 @jax.custom_jvp
 def prandtl(exponent: Array) -> Array:
     """Prandtl's loss factor, 2/pi arccos(exp(-f)), for a positive exponent f."""
-    decay = jnp.exp(-exponent)
+    decay = once(jnp.exp(-exponent))
     return once((2 / np.pi) * jnp.sqrt(1 - decay) * horner(_ARCCOS, 2 * decay - 1))
 
 
 @prandtl.defjvp
 def _prandtl_jvp(primals: Any, tangents: Any) -> Any:
-    decay = jnp.exp(-primals[0])
-    return prandtl(primals[0]), (2 / np.pi) * decay / jnp.sqrt(1 - decay**2) * tangents[0]
+    decay = once(jnp.exp(-primals[0]))
+    return prandtl(primals[0]), once((2 / np.pi) * decay / square_root(1 - decay**2)) * tangents[0]
 
 
 def smoothstep(x: Array) -> Array:
@@ -78,7 +90,7 @@ def smoothstep(x: Array) -> Array:
 
 def soft_minimum(a: Array, b: Array) -> Array:
     """The smaller of two positive values, rounded off: 0.05 % low where one is twice the other."""
-    return a * b / jnp.sqrt(jnp.sqrt(jnp.sqrt(a**8 + b**8)))
+    return a * b / square_root(square_root(square_root(a**8 + b**8)))
 
 
 def peak_weights(values: Array, sharpness: float = 1000.0) -> Array:
@@ -93,7 +105,12 @@ def peak(values: Array) -> Array:
 
 
 def peak_magnitude(values: Array) -> Array:
-    """A smooth maximum of magnitudes along the first axis, at most 0.3 % below the true one."""
-    squares = values**2 + 1e-100
-    weights = (squares / jax.lax.stop_gradient(jnp.max(squares, axis=0))) ** 128
-    return jnp.sqrt(jnp.sum(weights * squares, axis=0) / jnp.sum(weights, axis=0))
+    """A smooth maximum of up to 128 magnitudes along the first axis, at most 0.3 % too low."""
+    assert len(values) <= 128, "the weights would overflow"
+
+    def total(terms: Array) -> Array:
+        return once(jnp.tensordot(np.ones(len(values)), once(terms), 1))
+
+    squares = once(values**2 + 1e-100)
+    weights = once((squares * once(len(values) / jax.lax.stop_gradient(total(squares)))) ** 128)
+    return square_root(total(weights * squares) / total(weights))

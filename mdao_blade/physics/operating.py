@@ -19,7 +19,7 @@ from mdao_blade.physics.solvers import Root, first_root
 
 _UNIT = np.array([0.25, 0.06])  # the longest step in log tip-speed ratio and in pitch
 _PROBE = 4e-4
-_SETTLED = 5e-5  # a Newton step this short leaves an error of about its square
+_SETTLED = 5e-6  # the last Newton step; a longer one shows in differences of the root moment
 _STENCIL = _PROBE * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1]])
 
 
@@ -210,7 +210,7 @@ def _climb(cp: Array, at_lower: Array, at_upper: Array) -> Array:
 
 
 def find_optimum(machine: Machine, setting: Setting) -> Root:
-    """The tip-speed ratio and pitch of greatest Cp. The root's carry is that Cp."""
+    """The tip-speed ratio and pitch of greatest Cp. The carry is that Cp, and a warm start."""
     aero, limits, _ = setting
     blade = machine.blade
 
@@ -225,7 +225,7 @@ def find_optimum(machine: Machine, setting: Setting) -> Root:
         points = _reference_point(machine, limits, jnp.exp(probes[:, 0]), probes[:, 1])
         totals, guess = response(aero, blade, points[:, 0], points[:, 1], points[:, 2], guess)
         cp = totals.cp
-        better = (cp[0] >= best_cp) | (jnp.max(jnp.abs(trial - best)) < 4 * _SETTLED)
+        better = (cp[0] >= best_cp) | (jnp.max(jnp.abs(trial - best)) < _PROBE / 4)
         ahead = jnp.clip(trial + _climb(cp, trial <= lower, trial >= upper), lower, upper)
         ahead = jnp.where(better, ahead, 0.6 * best + 0.4 * trial)
         best, best_cp = jnp.where(better, trial, best), jnp.where(better, cp[0], best_cp)
@@ -233,10 +233,14 @@ def find_optimum(machine: Machine, setting: Setting) -> Root:
 
     start = jnp.clip(scaled(_ideal_point(aero, blade)), lower, upper)
     first = (0, start, -jnp.inf, start, cold_guess(aero, len(_STENCIL)), 1.0)
-    _, _, cp, x, _, size = jax.lax.while_loop(lambda s: (s[0] < 80) & (s[5] > _SETTLED), step, first)
+    _, _, cp, x, guess, size = jax.lax.while_loop(
+        lambda s: (s[0] < 80) & (s[5] > _SETTLED), step, first
+    )
     point = jnp.stack([jnp.exp(x[0] * _UNIT[0]), x[1] * _UNIT[1]])
     point = jnp.where(x <= lower, limits.lower, jnp.where(x >= upper, limits.upper, point))
-    return Root(point, x <= lower, x >= upper, (size <= _SETTLED) & jnp.isfinite(cp), cp)
+    return Root(
+        point, x <= lower, x >= upper, (size <= _SETTLED) & jnp.isfinite(cp), (cp, guess[:1])
+    )
 
 
 def optimum_probes(machine: Machine, limits: Limits, optimum: Array) -> tuple[Array, Array]:

@@ -129,13 +129,13 @@ def _top_pitch(strategy: Strategy, fine_pitch: Array) -> Array:
 
 def _find_marks(
     machine: Machine, setting: Setting, optimum: Root, switch: Array
-) -> tuple[Root, Root, Array]:
+) -> tuple[Root, Root, Array, Array]:
     """One search serves all the marks in turn, because each copy of it would add compile time."""
     aero, limits, strategy = setting
     names = _marks(strategy)
     tsr, fine_pitch = optimum.value
     turns = operating.speed_edges(machine, setting, tsr, switch.sum())
-    best = jnp.maximum(optimum.carry, 1e-3) * wind_power(aero, machine.blade, 1.0)
+    best = jnp.maximum(optimum.carry[0], 1e-3) * wind_power(aero, machine.blade, 1.0)
     earliest = (machine.rated_power / best) ** (1 / 3)
     starts = jnp.stack([earliest if name in (_UNSHAVED, _RATED) else 1e3 for name in names])
 
@@ -169,9 +169,9 @@ def _find_marks(
         found = jax.tree.map(jnp.squeeze, (mark[:4], mark.carry[:4]))
         return (marks.at[index].set(mark.value[0]), max_thrust, guess), found
 
-    state = (jnp.zeros(len(names)), jnp.array(_UNLIMITED), cold_guess(aero, 2))
-    (_, max_thrust, _), (winds, pitches) = jax.lax.scan(find, state, jnp.arange(len(names)))
-    return Root(*winds), Root(*pitches), max_thrust[None][: int(strategy.shaving)]
+    state = (jnp.zeros(len(names)), jnp.array(_UNLIMITED), optimum.carry[1].repeat(2, axis=0))
+    (_, max_thrust, guess), (winds, pitches) = jax.lax.scan(find, state, jnp.arange(len(names)))
+    return Root(*winds), Root(*pitches), max_thrust[None][: int(strategy.shaving)], guess[:1]
 
 
 def _points(machine: Machine, setting: Setting, z: _Unknowns) -> tuple[Array, Array, Array]:
@@ -256,14 +256,14 @@ def pitch_schedule(machine: Machine, setting: Setting) -> Schedule:
     if strategy.speed == "two-speed":
         root = operating.find_switch(frozen, setting, optimum.value)
         switch, converged = root.value[None], converged & root.converged
-    marks, mark_pitch, thrust_limit = _find_marks(frozen, setting, optimum, switch)
+    marks, mark_pitch, thrust_limit, guess = _find_marks(frozen, setting, optimum, switch)
     z = _Unknowns(optimum.value, switch, marks.value, mark_pitch.value, thrust_limit, None)
     _, wind, speed = _points(frozen, setting, z)
     trimmed = _trimmed(strategy)
     ceilings = (_max_thrust(z), frozen.rated_power * _POWER_SLACK)
-    pitch = trim(
-        frozen, setting, wind[trimmed], speed[trimmed], (z.optimum[1], np.pi / 2), ceilings
-    )
+    bounds = (z.optimum[1], np.pi / 2)
+    warm = (jnp.full(len(trimmed), bounds[0]), guess.repeat(2 * len(trimmed), axis=0))
+    pitch = trim(frozen, setting, wind[trimmed], speed[trimmed], bounds, ceilings, warm)
     converged &= marks.converged.all() & mark_pitch.converged.all() & pitch.converged
 
     roots = tuple(root._replace(carry=None) for root in (optimum, marks, mark_pitch, pitch))

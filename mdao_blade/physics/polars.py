@@ -135,7 +135,7 @@ def coefficients(polars: Polars, place: Place, angle: Array) -> tuple[Array, Arr
     cell = jnp.floor(position)
     wrapped = once(cell - CELLS * jnp.floor((cell + 0.5) / CELLS)).astype(jnp.int32)
     _, terms, size = polars.patches.shape
-    rows = jnp.reshape(polars.patches, (-1, size))
+    rows = jnp.asarray(polars.patches).reshape(-1, size)
 
     def term(number: int) -> Array:
         row = rows.at[(place.offset + wrapped) * terms + number]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
-from mdao_blade.physics.elementary import Array, horner, once, soft_minimum
+from mdao_blade.physics.elementary import Array, horner, once, soft_minimum, square_root
 from mdao_blade.physics.outlines import CAP, SEGMENTS, ZONES
 
 _SIDE = np.array([1.0, -1.0])[:, None, None]
@@ -70,7 +70,7 @@ def smeared(*layers: Layer) -> Layer:
 def surface(x: Array, y: Array) -> Surface:
     """Prepare an outline for offsetting."""
     run, rise = jnp.diff(x, axis=1), jnp.diff(y, axis=1)
-    length = once(jnp.sqrt(run**2 + rise**2))
+    length = square_root(run**2 + rise**2)
     normals = jnp.stack([once(_SIDE * rise / length), once(-_SIDE * run / length)])
     # The two sides meet at the nose; at the tail each ends on its own.
     before = jnp.concatenate([normals[:, ::-1, :1], normals], axis=2)
@@ -78,7 +78,7 @@ def surface(x: Array, y: Array) -> Surface:
     before, after = once(before), once(after)
     inward_x, inward_y = once((before + after) / (1 + before[0] * after[0] + before[1] * after[1]))
     gap = jnp.sqrt((y[0] - y[1]) ** 2 + (1e-5 * x[0, -1]) ** 2)
-    room = once(gap[1:] / (2 * jnp.sqrt(inward_y[:, 1:] ** 2 + 1e-6)))
+    room = once(gap[1:] / (2 * square_root(inward_y[:, 1:] ** 2 + 1e-6)))
     round_tail = room[:, -2:-1] * normals[0, :, -1:] ** 2  # a circle has room at its tail too
     room = jnp.concatenate([room[:, :1], room[:, :-1], room[:, -1:] + round_tail], axis=1)
     return Surface(x, y, inward_x, inward_y, once(room))

@@ -88,22 +88,25 @@ def _size(problem: _Problem, sizing: Sizing, forces: Forces) -> tuple[Root, Root
         (lower, upper),
         slope=0.6,
         max_step=2.0,
+        tolerance=1e-7,  # the last secant step leaves far less
     )
 
-    def buy(price: Array, last: Root) -> tuple[Array, Root]:
+    def buy(price: Array, before: tuple[Array, Root]) -> tuple[Array, tuple[Array, Root]]:
         def excess(x: Array, _: Array) -> tuple[Array, Array]:
             share, cost = _deflection_and_cost(problem, sizing, forces, x)
             return cost - price, share
 
         bounds = (least.value, upper)
-        caps = first_root(excess, last.value, bounds, slope=1.8, max_step=2.0, carry=last.carry)
-        return jnp.log((1 - MARGIN) / jnp.maximum(caps.carry.sum(), 1e-30)), caps
+        last_price, last = before
+        start = last.value + jnp.where(last.at_lower, 0.0, (price - last_price) / 1.8)
+        caps = first_root(excess, start, bounds, slope=1.8, max_step=2.0, carry=last.carry)
+        return jnp.log((1 - MARGIN) / jnp.maximum(caps.carry.sum(), 1e-30)), (price, caps)
 
     # At the optimum, the price is about the mass of the caps per unit of span fraction.
     mass = problem.law.at(jnp.exp(least.value)).mass @ sizing.beam.stations.width
-    first = least._replace(carry=jnp.zeros_like(lower))
+    first = (jnp.log(mass), least._replace(carry=jnp.zeros_like(lower)))
     price = first_root(buy, jnp.log(mass), _PRICES, slope=0.4, max_step=8.0, carry=first)
-    return least, price._replace(carry=None), price.carry._replace(carry=None)
+    return least, price._replace(carry=None), price.carry[1]._replace(carry=None)
 
 
 def _problem(sizing: Sizing, chord: Array, thickness: Array, case: Loading) -> _Problem:
