@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 WORKERS ?= 2
 
+# Importing JAX and OpenMDAO takes four times as long without bytecode.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-all lint
 
 run: $(VENV)/.run
@@ -24,7 +27,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable .
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
 # The peers bring some 200 packages, which uv installs in a fraction of pip's time. pip is the

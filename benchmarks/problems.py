@@ -63,3 +63,12 @@ def problem(function, size, driver=None):
         prob.driver = driver
     prob.setup()
     return prob
+
+
+def off_centre():
+    """The point nearest to the input `centre`."""
+    prob = om.Problem(reports=False)
+    prob.model.add_subsystem("distance", om.ExecComp("f = (x - centre)**2"), promotes=["*"])
+    prob.model.add_design_var("x", lower=0.0, upper=1.0)
+    prob.model.add_objective("f")
+    return prob.setup()

@@ -18,7 +18,7 @@ from mdao_blade.study.design import design_case
 from mdao_blade.study.drawings import drawings
 from mdao_blade.study.operating_points import RotorMap
 from mdao_blade.study.results import own_details
-from mdao_blade.study.run import Run, update_results
+from mdao_blade.study.run import Run, report_details
 from mdao_blade.study.running import run_study, write_n2
 
 Place = str | os.PathLike[str]
@@ -68,10 +68,7 @@ def write_report(folder: Place, figures: str | None = None) -> Path:
     """Rebuild a folder's report. With ``figures`` "png" or "svg", also write each figure."""
     from mdao_blade.report.page import write_page
 
-    folder = Path(folder)
-    if (folder / files.SUMMARY).exists() and Run(folder).summary["status"] == "running":
-        update_results(folder)
-    return write_page(folder, figures)
+    return write_page(Path(folder), report_details(Path(folder)), figures)
 
 
 def export(source: Run | Case, kind: str, out: Place, design: int | None = None) -> Path:

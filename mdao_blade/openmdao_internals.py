@@ -10,6 +10,7 @@ import pickle
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import wait
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +24,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import splu
 
 
-def single_process_comm() -> Any:
-    return MPI.COMM_SELF if MPI else None
-
-
 def serial_problem(model: om.Group) -> om.Problem:
     """A problem of this process alone, also under MPI, that writes no reports."""
-    return om.Problem(model, comm=single_process_comm(), reports=False, group_by_pre_opt_post=False)
+    comm = MPI.COMM_SELF if MPI else None
+    return om.Problem(model, comm=comm, reports=False, group_by_pre_opt_post=False)
 
 
 @contextlib.contextmanager
@@ -59,11 +57,15 @@ class PortableSystems(dict[str, System]):
 
 def difference_missing_partials(system: System) -> None:
     """Give finite-difference partials to each component in ``system`` that declares none."""
-    for part in system.system_iter(include_self=True, typ=om.ExplicitComponent):
-        declares_later = type(part).setup_partials is not om.ExplicitComponent.setup_partials
-        exempt = isinstance(part, om.ExecComp | om.IndepVarComp) or part.matrix_free
-        if not (exempt or declares_later or part._declared_partials_patterns):
-            part.declare_partials("*", "*", method="fd", step_calc="rel_avg", minimum_step=1e-8)
+    for kind in (om.ExplicitComponent, om.ImplicitComponent):
+        for part in system.system_iter(include_self=True, typ=kind):
+            declares_later = type(part).setup_partials is not kind.setup_partials
+            exempt = isinstance(part, om.ExecComp | om.IndepVarComp) or part.matrix_free
+            if not (exempt or declares_later or part._declared_partials_patterns):
+                step = {"step_calc": "rel_avg", "minimum_step": 1e-8}
+                part.declare_partials("*", "*", method="fd", **step)
+                if kind is om.ImplicitComponent and part.linear_solver is None:
+                    part.linear_solver = om.DirectSolver(assemble_jac=False)
 
 
 class FeedForwardSolver(om.DirectSolver):
@@ -77,18 +79,44 @@ class FeedForwardSolver(om.DirectSolver):
         self._lu = splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
 
 
+def _prepare(parts: Iterable[Any], order: int) -> list[Any]:
+    """Let the components that compile their values or partials do so side by side."""
+    able = [part for part in parts if hasattr(part, "prepare")]
+    return [part.prepare(part._inputs, part._outputs, order) for part in able]
+
+
 class FeedForwardRun(om.NonlinearRunOnce):
     """Runs explicit components in sequence, without the bookkeeping for recorders and scaling."""
+
+    def _setup_solvers(self, system: System, depth: int) -> None:
+        super()._setup_solvers(system, depth)
+        self._prepared = False
 
     def _gs_iter(self) -> None:
         group = self._system()
         parts = group._subsystems_myproc
+        if not self._prepared:
+            _prepare(parts, 0)
+            self._prepared = True
         if group._has_output_scaling or any(part._rec_mgr._recorders for part in parts):
             return super()._gs_iter()
+        inputs, outputs = group._inputs.asarray(), group._outputs.asarray()
         for part in parts:
-            group._transfer("nonlinear", "fwd", part.name)
+            if transfer := group._transfers["fwd"].get(part.name):
+                inputs[transfer._in_inds] = outputs[transfer._out_inds]
             part.compute(part._inputs, part._outputs)
         return None
+
+
+def choose_solvers(group: om.Group, feed_forward: bool) -> None:
+    """Give a group the quick solvers or OpenMDAO's usual ones, unless its user has chosen."""
+    if type(group.linear_solver) in (om.LinearRunOnce, FeedForwardSolver):
+        quick = FeedForwardSolver(assemble_jac=True)
+        group.linear_solver = quick if feed_forward else om.LinearRunOnce()
+        if feed_forward and not group.pathname:  # or OpenMDAO would warn that it does the same
+            group._problem_meta["group_by_pre_opt_post"] = False
+    if type(group.nonlinear_solver) in (om.NonlinearRunOnce, FeedForwardRun):
+        group.nonlinear_solver = FeedForwardRun() if feed_forward else om.NonlinearRunOnce()
 
 
 class Chain:
@@ -99,6 +127,7 @@ class Chain:
     """
 
     def __init__(self, model: om.Group, parts: list[Any]) -> None:
+        wait(_prepare(parts, 1))
         self._size, self._links = len(model._outputs), []
         self.start = lambda name: model._outputs.get_range(name)[0]
         for part in parts:
@@ -115,15 +144,15 @@ class Chain:
             )
             shape = (len(part._outputs), self._size)
             matrix = csr_array((np.arange(len(rows), dtype=float), (rows, cols)), shape)
-            self._links.append((part, slice(first, first + shape[0]), matrix, matrix.data.astype(int)))
+            self._links.append(
+                (part, slice(first, first + shape[0]), matrix, matrix.data.astype(int))
+            )
 
     @classmethod
     def of(cls, model: om.Group) -> "Chain | None":
         """The model's chain, or None if it is not of the kind that has one."""
         systems = list(model.system_iter(include_self=True))
-        parts = [
-            part for part in systems if not isinstance(part, om.Group | om.IndepVarComp)
-        ]
+        parts = [part for part in systems if not isinstance(part, om.Group | om.IndepVarComp)]
         order = {part.pathname: at for at, part in enumerate(parts)}
         inputs, outputs = (model._var_abs2meta[side] for side in ("input", "output"))
 
@@ -161,10 +190,10 @@ class DriverBase(Driver):  # type: ignore[misc]
     def _get_name(self) -> str:
         return type(self).__name__
 
-    def _set_problem(self, problem: om.Problem) -> None:
+    def _setup_driver(self, problem: om.Problem) -> None:
         # Otherwise the outputs that feed no objective or constraint would be recorded stale.
         problem.options["group_by_pre_opt_post"] = False
-        super()._set_problem(problem)
+        super()._setup_driver(problem)
 
     @property
     def problem(self) -> om.Problem:
@@ -191,6 +220,10 @@ class DriverBase(Driver):  # type: ignore[misc]
     def output_view(self, name: str) -> Any:
         """A flat view of an output, through which it can be read and set."""
         return self.problem.model._outputs._abs_get_val(name, flat=True)
+
+    def outputs(self) -> Any:
+        """A view of all the model's outputs, the independent ones among them."""
+        return self.problem.model._outputs.asarray()
 
     def output_units(self, name: str) -> str:
         return self.problem.model._var_allprocs_abs2meta["output"][name]["units"]

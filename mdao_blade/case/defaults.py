@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from functools import reduce
 from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_jsonable_python
 
 from mdao_blade.case.extension import extend, is_complete
 from mdao_blade.case.keys import Keys, merge, nest
@@ -115,10 +118,24 @@ def _shape(case: Case, assume: Callable[..., Any], notes: list[str]) -> None:
     assume("shape.chord_bounds", (least, most), f"Chord between {least:.3g} and {most:.3g} m.")
 
 
+def without_defaults(case: Case) -> Keys:
+    """The keys of a completed case, less what ``complete`` assumed and nobody has changed since."""
+    keys = case.model_dump()
+    for key, (value, note) in keys.pop("assumed").items():
+        *path, last = key.split(".")
+        with suppress(KeyError, TypeError):  # a key that a hand has put there
+            section = reduce(lambda block, name: block[name], path, keys)
+            if to_jsonable_python(section[last]) == value:
+                section[last] = None
+        keys["assumptions"] = [line for line in keys["assumptions"] if line != note]
+    return keys
+
+
 def complete(case: Case) -> Case:
     """The case with every default resolved. Completing it again changes nothing."""
     notes: list[str] = []
     filled: Keys = {}
+    assumed = dict(case.assumed)
     case = case.model_copy(update={"airfoils": _airfoils(case, notes)})
 
     def assume(key: str, default: Any, note: str | None = None) -> Any:
@@ -127,7 +144,7 @@ def complete(case: Case) -> Case:
             value = getattr(value, part)
         if value is not None:
             return value
-        filled[key] = default
+        filled[key], assumed[key] = default, (to_jsonable_python(default), note)
         if note:
             notes.append(note)
         return default
@@ -157,6 +174,7 @@ def complete(case: Case) -> Case:
 
     keys = merge(case.model_dump(), nest(filled))
     keys["assumptions"] = list(dict.fromkeys([*case.assumptions, *notes]))
+    keys["assumed"] = assumed
     try:
         return Case.model_validate(keys)
     except ValueError as error:

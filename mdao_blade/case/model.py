@@ -1,7 +1,7 @@
 """The case: one turbine, one site and one study."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -40,6 +40,8 @@ class Case(Section):
     """The text of the windIO document behind the case, kept for export. Filled in for you."""
     assumptions: list[str] = []
     """What the readers and defaults had to assume. Filled in for you."""
+    assumed: dict[str, tuple[Any, str | None]] = Field(default={}, repr=False)
+    """The value and the note of each default, so that it can follow an override. Filled in for you."""
 
     def check(self) -> None:
         require_rising("stations", self.stations or [])

@@ -6,7 +6,7 @@ from typing import Any
 from mdao_blade.case.fields import Section
 from mdao_blade.case.keys import section_of
 
-_LEFT_TO_THE_BASE = {"airfoils", "blending", "windio", "assumptions"}
+_LEFT_TO_THE_BASE = {"airfoils", "blending", "windio", "assumptions", "assumed"}
 
 
 def _block(section: Section, indent: str) -> list[str]:

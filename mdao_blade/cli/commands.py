@@ -65,7 +65,7 @@ def _default_folder(name: str | None, resume: bool) -> Path:
     stem = re.sub(r"[^\w.-]+", "-", Path(name or "nrel5mw").stem)
     folders = (Path("runs", stem + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
     last = None
-    while (folder := next(folders)).exists():
+    while any((folder := next(folders)).glob("[!.]*")):
         last = folder
     return last if resume and last else folder
 

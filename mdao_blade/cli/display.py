@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from mdao_blade.study.names import comparison, readable
+from mdao_blade.study.names import TOLERANCE, comparison, readable
 
 
 def printable(text: str) -> str:
@@ -62,7 +62,9 @@ def _analyze(result: dict[str, Any]) -> None:
         _table(["Span", "Skin", "Cap", "Web", "LE", "TE", "Root", "Driven by"], rows, left=(7,))
         _say("The loads are quasi-steady: they are not from aeroelastic simulations.")
     broken = [
-        f"{name} by {value:.2%}" for name, value in result["constraints"].items() if value > 1e-6
+        f"{name} by {value:.2%}"
+        for name, value in result["constraints"].items()
+        if value > TOLERANCE
     ]
     _say(f"Not feasible: it exceeds the limit on {', '.join(broken)}." if broken else "Feasible.")
     if error := result["fit_error"]:
@@ -95,7 +97,7 @@ def _optimize(summary: dict[str, Any]) -> None:
         _say(f"Violated: {name} by {excess:.3g}")
     if "last_failure" in summary:
         _say(f"The last failure: {summary['last_failure']}")
-    if summary["status"] not in ("converged", "finished", "infeasible"):
+    if summary["status"] in ("interrupted", "budget spent"):
         _say("Add --resume, with more --evaluations if they are spent, to go on.")
 
 

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from mdao_blade.case.tables import Tables
-from mdao_blade.components.kernel import Extras, KernelComponent, Plan, Values
+from mdao_blade.components.kernel import BaselineComponent, Extras, KernelComponent, Plan, Values
 from mdao_blade.components.variables import VARIABLES, Variable
 from mdao_blade.physics.elementary import Array
 from mdao_blade.physics.strength import by_spot
@@ -165,17 +165,11 @@ def evaluate(limits: dict[str, Any], x: Values) -> Values:
     return {f"{name}_constraint": RULES[name].value(x, limit) for name, limit in limits.items()}
 
 
-class Constraints(KernelComponent):
-    """One output, NAME_constraint, for each limit that the case sets."""
+class Constraints(BaselineComponent, KernelComponent):
+    """One output, NAME_constraint, for each limit that the case sets.
 
-    def initialize(self) -> None:
-        super().initialize()
-        self.options.declare(
-            "baseline",
-            None,
-            recordable=False,
-            desc="The outputs for the case's own blade. Without them, only the physical limits.",
-        )
+    Without the option `baseline`, only the physical limits.
+    """
 
     def plan(self) -> Plan:
         baseline, limits = self.options["baseline"], physical_limits(self.tables)

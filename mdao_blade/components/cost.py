@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mdao_blade.components.kernel import KernelComponent, Plan, Values
+from mdao_blade.components.kernel import BaselineComponent, KernelComponent, Plan, Values
 from mdao_blade.errors import InputError
 from mdao_blade.physics.cost import Design, component_costs, cost_of_energy
 
@@ -25,17 +25,8 @@ def _cost(constants: Any, x: Values) -> Values:
     return {"capital_cost": capital, "coe": coe}
 
 
-class CostOfEnergy(KernelComponent):
+class CostOfEnergy(BaselineComponent, KernelComponent):
     """The NREL 2006 cost and scaling model, in 2002 dollars."""
-
-    def initialize(self) -> None:
-        super().initialize()
-        self.options.declare(
-            "baseline",
-            None,
-            recordable=False,
-            desc="The outputs for the case's own blade, for costs that follow the loads.",
-        )
 
     def plan(self) -> Plan:
         turbine, cost, baseline = self.case.turbine, self.case.cost, self.options["baseline"]

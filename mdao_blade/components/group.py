@@ -54,7 +54,7 @@ class BladeGroup(om.Group):
     def _default(self, kind: type[CaseComponent]) -> CaseComponent:
         component = kind(case=self.options["case"])
         if "baseline" in component.options:
-            component.options["baseline"] = self.options["baseline"]
+            component.options["baseline"] = self._baseline
         return component
 
     def setup(self) -> None:
@@ -65,15 +65,14 @@ class BladeGroup(om.Group):
                 f"this case has no subsystem '{min(unused)}' to replace; it has "
                 f"{', '.join(self._kinds)}"
             )
-        if self.options["baseline"] is None and not self.own_blade:
-            self.options["baseline"] = outputs_of(own_blade_problem(case, replaced))
+        self._baseline = self.options["baseline"]
+        if self._baseline is None and not self.own_blade:
+            self._baseline = outputs_of(own_blade_problem(case, replaced))
         for slot, kind in self._kinds.items():
             system = replaced[slot] if slot in replaced else self._default(kind)
             if slot != "constraints" or slot in replaced or _has_constraints(case, system):
                 self.add_subsystem(slot, system, promotes=["*"])
-        if not replaced:  # one sparse factorisation is far quicker than a sweep for each variable
-            self.linear_solver = openmdao_internals.FeedForwardSolver(assemble_jac=True)
-            self.nonlinear_solver = openmdao_internals.FeedForwardRun()
+        openmdao_internals.choose_solvers(self, feed_forward=not replaced)
 
     def configure(self) -> None:
         systems = list(self.system_iter(recurse=False))
@@ -83,7 +82,7 @@ class BladeGroup(om.Group):
             self._check(slot, system, [other for other in systems if other is not system])
             openmdao_internals.difference_missing_partials(system)
 
-        case, baseline = self.options["case"], self.options["baseline"] or {}
+        case, baseline = self.options["case"], self._baseline or {}
         defaults = default_inputs(tables(case))
         defaults |= {
             name: baseline[name] for name in ("laminates", "load_factors") if name in baseline

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 from mdao_blade.components import constraints, detailed_section, load_response, modes
 from mdao_blade.components.design_loads import DesignLoads
-from mdao_blade.components.kernel import CaseComponent, Values
+from mdao_blade.components.kernel import BaselineComponent, Values
 from mdao_blade.components.variables import in_si
 from mdao_blade.physics.compiler import Kernel
 from mdao_blade.physics.elementary import Array
@@ -23,18 +23,12 @@ _SETTLED = 2e-4
 _ROUNDS = 12
 
 
-class LaminateSizing(CaseComponent):
+class LaminateSizing(BaselineComponent):
     """Least mass with frozen loads, repeated with fresh loads until the mass settles.
 
     One design takes seconds, and its derivatives are finite differences. For exact ones, switch
     `structure.sizing` off and make `laminates` a design variable.
     """
-
-    def initialize(self) -> None:
-        super().initialize()
-        self.options.declare(
-            "baseline", None, recordable=False, desc="The outputs of a sized blade to start from."
-        )
 
     def setup(self) -> None:
         tables = self.tables

@@ -8,7 +8,7 @@ import openmdao.api as om
 from scipy.optimize import minimize
 
 from mdao_blade.components.geometry import shape_extras
-from mdao_blade.components.kernel import CaseComponent
+from mdao_blade.components.kernel import BaselineComponent
 from mdao_blade.physics.compiler import Kernel
 from mdao_blade.physics.elementary import Array
 from mdao_blade.physics.operating import response
@@ -23,12 +23,8 @@ def _loss(constants: Any, twist: Array, chord: Array, thickness: Array) -> Array
     return -1e3 * response(aero, blade, wind[None], speed[None], pitch)[0].cp[0]
 
 
-class BestTwist(CaseComponent):
+class BestTwist(BaselineComponent):
     """Maximises Cp at the tip-speed ratio and pitch that suit the case's own blade."""
-
-    def initialize(self) -> None:
-        super().initialize()
-        self.options.declare("baseline", recordable=False, desc="The own blade's outputs.")
 
     def setup(self) -> None:
         case, fit, baseline = self.case, self.tables.fit, self.options["baseline"]

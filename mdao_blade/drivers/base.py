@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from mdao_blade.drivers import storage, workers
 from mdao_blade.drivers.ledger import Ledger, Stop
-from mdao_blade.drivers.model import Designs, Floats, Model
+from mdao_blade.drivers.model import Designs, Floats, Model, differences
 from mdao_blade.drivers.storage import State
 from mdao_blade.errors import InputError, RunError
 from mdao_blade.openmdao_internals import DriverBase
@@ -80,7 +80,7 @@ class SearchDriver(DriverBase):
         declare(
             "tolerance",
             1e-6,
-            types=float,
+            types=(int, float),
             lower=0.0,
             desc="Allowed violation of a scaled constraint.",
         )
@@ -134,6 +134,8 @@ class SearchDriver(DriverBase):
             )
         if model.unbounded and self.needs_bounds:
             raise InputError(f"{name} needs lower and upper bounds on {', '.join(model.unbounded)}")
+        if self.uses_gradients and self.options["workers"] > 1:
+            model.prepare_gradients()
         self.model, pool = model, self._pool(model)
         with threadpool_limits(1), self._interruptible(), contextlib.ExitStack() as stack:
             if isinstance(pool, workers.Ranks) and pool.comm.rank:
@@ -171,35 +173,41 @@ class SearchDriver(DriverBase):
             for number, handler in before.items():
                 signal.signal(number, handler)
 
-    def _open(self, stack: contextlib.ExitStack) -> tuple[State, storage.Record | None]:
-        """The checkpoint to go on from, and the record."""
+    def checkpoint(self, model: Model) -> State:
+        """What the run starts from. Refuses a folder that it cannot use, and writes nothing."""
         options = {key: value for key, value in self.options.items() if key not in _FREE}
         identity = json.loads(
-            json.dumps({**options, "driver": type(self).__name__, "model": self.model.signature()})
+            json.dumps({**options, "driver": type(self).__name__, **model.signature()})
         )
-        saved: State = {"identity": identity, "counts": [0, 0, 0], "history": [], "ended": None}
+        fresh: State = {"identity": identity, "counts": [0, 0, 0], "history": [], "ended": None}
         if self.options["folder"] is None:
             if self.options["resume"]:
                 raise InputError("resume needs the option `folder`")
-            return saved, None
+            return fresh
         folder = Path(self.options["folder"])
-        stack.callback(storage.lock(folder).release)
-        if (folder / storage.RECORD).exists() and not self.options["resume"]:
-            raise InputError(f"{folder} already holds a run; resume it, or choose another folder")
         found = storage.load_checkpoint(folder) if self.options["resume"] else None
         if found is None and (folder / storage.RECORD).exists():
-            raise InputError(f"{folder} has a record but no checkpoint, so it cannot be resumed")
-        if found is None:
-            storage.save_checkpoint(folder, saved)
-        elif changed := [
-            key for key, value in found["identity"].items() if identity.get(key) != value
-        ]:
+            if self.options["resume"]:
+                raise InputError(
+                    f"{folder} has a record but no checkpoint, so it cannot be resumed"
+                )
+            raise InputError(f"{folder} already holds a run; resume it, or choose another folder")
+        if found and (changed := differences(found["identity"], identity)):
             raise InputError(f"{folder}: cannot resume, because the {', '.join(changed)} changed")
-        saved = found or saved
-        if self.options["evaluations"] < saved.get("budget", 0):
+        if found and self.options["evaluations"] < found.get("spent", 0):
             raise InputError(
-                f"{folder}: the run has a budget of {saved['budget']}; it cannot shrink"
+                f"{folder}: the run has already spent {found['spent']} evaluations; ask for more"
             )
+        return found or fresh
+
+    def _open(self, stack: contextlib.ExitStack) -> tuple[State, storage.Record | None]:
+        """The checkpoint to go on from, and the record."""
+        if self.options["folder"] is None:
+            return self.checkpoint(self.model), None
+        folder = Path(self.options["folder"])
+        stack.callback(storage.lock(folder).release)
+        saved = self.checkpoint(self.model)
+        storage.save_checkpoint(folder, saved)
         record = storage.Record(folder, self, saved["counts"][0])
         stack.callback(record.close)
         return saved, record
@@ -244,10 +252,14 @@ class SearchDriver(DriverBase):
                 if self._record:
                     counts = [ledger.evaluations, ledger.gradients, ledger.failed]
                     saved |= {"counts": counts, "rng": rng.bit_generator.state, "ended": status}
-                    saved |= {"budget": ledger.spent} | {f"state_{k}": v for k, v in state.items()}
+                    saved |= {"spent": ledger.spent} | {f"state_{k}": v for k, v in state.items()}
                     storage.save_checkpoint(Path(self.options["folder"]), saved)
         except Stop as stop:
             status = stop.args[0]
+        except RunError:
+            if not self._interrupted:  # a scheduler's signal reaches the workers too
+                raise
+            status = "interrupted"
         self._flush()
         self._conclude(status, members)
 
@@ -272,7 +284,6 @@ class SearchDriver(DriverBase):
             else np.zeros((0, max(s.stop for s in self.model.slices.values())))
         )
         self.front = {name: values[:, part] for name, part in self.model.slices.items()}
-        self.front_ids = best.id if best and feasible else np.zeros(0, int)
 
     def violated(self) -> dict[str, float]:
         """The constraints that the least infeasible design breaks, worst first, in their scale."""

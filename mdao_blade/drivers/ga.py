@@ -23,7 +23,7 @@ class IslandGADriver(SearchDriver):
         declare(
             "migration_fraction",
             0.05,
-            types=float,
+            types=(int, float),
             lower=0.0,
             upper=0.5,
             desc="Of an island, its best.",

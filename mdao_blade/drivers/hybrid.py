@@ -38,7 +38,9 @@ class HybridNSGA2Driver(NSGA2Driver):
         )
         declare("period", 3, types=int, lower=1, desc="Generations over which the saw-tooth rises.")
         declare("iterations", 20, types=int, lower=1, desc="The most SLSQP iterations in a search.")
-        declare("augmentation", 1e-6, types=float, lower=0.0, desc="Of the scalarising function.")
+        declare(
+            "augmentation", 1e-6, types=(int, float), lower=0.0, desc="Of the scalarising function."
+        )
 
     def _aim(
         self, designs: Designs, row: int, reference: Floats, weights: Floats, **more: Any

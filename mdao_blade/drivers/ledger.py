@@ -139,7 +139,7 @@ class Ledger:
         self, function: Callable[[Tally, Any], Any], arguments: Sequence[Any], allowance: int
     ) -> list[Outcome]:
         """Independent searches, each within ``allowance``: side by side if the budget covers all."""
-        if allowance * len(arguments) > self.left:
+        if self.pool.count == 1 or allowance * len(arguments) > self.left:
             return [self.search_here(function, argument, allowance) for argument in arguments]
         orders = [(function, argument, allowance) for argument in arguments]
         return [

@@ -1,6 +1,7 @@
 """SLSQP from one design: on a single objective, or on the achievement scalarising function."""
 
 import importlib.util
+import sys
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,7 +13,6 @@ from scipy.optimize import minimize
 from mdao_blade.drivers.ledger import Tally
 from mdao_blade.drivers.model import Evaluation, Floats
 from mdao_blade.errors import InputError
-from mdao_blade.openmdao_internals import single_process_comm
 
 _FAILED = 1e6  # the objective of a failed design, from which the line search backs away
 
@@ -28,7 +28,6 @@ class Aim(NamedTuple):
     weights: Floats | None = None
     augmentation: float = 1e-6
     margin: float = 0.0  # how far inside the inequalities to aim
-    steepness: float = 1.0  # the objective is scaled to this slope at the start
     backend: str = "scipy"
 
 
@@ -36,6 +35,7 @@ class Ending(NamedTuple):
     converged: bool
     message: str
     x: Floats
+    broke_off: bool = False  # at a design whose derivatives failed
 
 
 def choose_backend(name: str) -> str:
@@ -62,12 +62,11 @@ class _Program:
             raise om.AnalysisError("the starting design failed")
         self.start, self.lower, self.upper = aim.start, model.lower, model.upper
         self.inequalities = model.inequalities
-        self._scale = 1.0
         if aim.weights is None:
-            self._scale = aim.steepness / (np.linalg.norm(self._gradient(aim.start)[0]) or 1.0)
+            self._scale = 1 / (np.linalg.norm(self._gradient(aim.start)[0]) or 1.0)
         else:
             slopes = aim.weights[:, None] * self._gradient(aim.start)[0]
-            self._scale = aim.steepness / (np.linalg.norm(slopes, axis=1).mean() or 1.0)
+            self._scale = 1 / (np.linalg.norm(slopes, axis=1).mean() or 1.0)
             self.start = np.append(aim.start, self._terms(self.first.f).max())
             self.lower, self.upper = np.append(model.lower, -np.inf), np.append(model.upper, np.inf)
             self.inequalities += model.objective_count
@@ -84,11 +83,18 @@ class _Program:
             self._slopes = (x.tobytes(), self._tally.gradient(x))
         return self._slopes[1]
 
-    def values(self, z: Floats) -> Floats:
-        x, aim = self.design(z), self._aim
+    def at(self, x: Floats) -> Evaluation:
         if x.tobytes() not in self._values:
             self._values[x.tobytes()] = self._tally.evaluate(x)
-        found = self._values[x.tobytes()]
+        return self._values[x.tobytes()]
+
+    @property
+    def last_iterate(self) -> Floats:
+        """The last design whose derivatives were found."""
+        return np.frombuffer(self._slopes[0]).copy()
+
+    def values(self, z: Floats) -> Floats:
+        found, aim = self.at(self.design(z)), self._aim
         failed = not np.isfinite(found.violation)
         f, g = (self.first if failed else found)[1:3]
         g = g + aim.margin * (np.arange(len(g)) < self._tally.model.inequalities)
@@ -159,7 +165,8 @@ def _with_pyoptsparse(program: _Program, aim: Aim) -> Ending:
         found = guarded(1, program.jacobian, given["z"])
         return {"f": {"z": found[0]}, "g": {"z": found[1:]}}, False
 
-    problem = pyoptsparse.Optimization("search", values, comm=single_process_comm())
+    mpi = sys.modules.get("mpi4py.MPI")  # by default pyoptsparse would wait for every rank
+    problem = pyoptsparse.Optimization("search", values, comm=mpi and mpi.COMM_SELF)
     lower, upper = (np.clip(bound, -1e20, 1e20) for bound in (program.lower, program.upper))
     problem.addVarGroup("z", len(program.start), value=program.start, lower=lower, upper=upper)
     problem.addObj("f")
@@ -183,10 +190,23 @@ def _with_pyoptsparse(program: _Program, aim: Aim) -> Ending:
 
 
 def local_search(tally: Tally, aim: Aim) -> Ending:
-    """Run SLSQP. A design whose derivatives fail ends the search where it stands."""
+    """Run SLSQP. A design whose derivatives fail ends the search at the one before.
+
+    SLSQP allows the constraints as much error as the objective. On one objective, a search that
+    ends outside their tolerance therefore goes on with a finer accuracy.
+    """
+    solve, program = _with_scipy if aim.backend == "scipy" else _with_pyoptsparse, None
     try:
-        return (_with_scipy if aim.backend == "scipy" else _with_pyoptsparse)(
-            _Program(tally, aim), aim
-        )
+        program = _Program(tally, aim)
+        for share in (1.0, 1e-2, 1e-4):
+            ending = solve(program, aim._replace(accuracy=share * aim.accuracy))
+            if (
+                not ending.converged
+                or aim.weights is not None
+                or not program.at(ending.x).violation
+            ):
+                return ending
+            program.start = ending.x
     except om.AnalysisError as error:
-        return Ending(False, str(error), aim.start)
+        return Ending(False, str(error), program.last_iterate if program else aim.start, True)
+    return ending._replace(converged=False, message="the last design breaks a constraint")

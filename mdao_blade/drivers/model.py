@@ -1,6 +1,5 @@
 """An OpenMDAO model as a search sees it: a unit box, objectives to minimise, limits at zero."""
 
-import json
 import time
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -47,6 +46,8 @@ def _variable(driver: DriverBase, name: str, meta: dict[str, Any]) -> _Variable:
     view = driver.output_view(meta["source"])
     index = slice(None) if meta["indices"] is None else meta["indices"].as_array()
     ones = np.ones(len(view[index]))
+    if len(ones) != meta["size"]:
+        raise InputError(f"{name}: give its indices for every axis, or set flat_indices=True")
     factor, offset = 1.0, 0.0
     if meta["units"]:
         factor, offset = om.unit_conversion(driver.output_units(meta["source"]), meta["units"])
@@ -60,11 +61,31 @@ def _variable(driver: DriverBase, name: str, meta: dict[str, Any]) -> _Variable:
         np.where(abs(x) < _UNBOUNDED, (x + adder) * scaler, np.nan) for x in limits
     )
     bounds = [np.where(scaler > 0, lower, upper), np.where(scaler > 0, upper, lower), equals]
-    return _Variable(name, meta["source"], view, index, factor * scaler, (offset * factor + adder) * scaler, bounds)
+    return _Variable(
+        name,
+        meta["source"],
+        view,
+        index,
+        factor * scaler,
+        (offset * factor + adder) * scaler,
+        bounds,
+    )
 
 
 def _joined(variables: list[_Variable], pick: Any) -> Floats:
     return np.concatenate([np.zeros(0), *(pick(variable) for variable in variables)])
+
+
+def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    """The keys of ``old`` whose values differ in ``new``; lists of floats by more than rounding."""
+
+    def same(a: Any, b: Any) -> bool:
+        if isinstance(a, list) and isinstance(b, list):
+            return len(a) == len(b) and all(map(same, a, b))
+        floats = isinstance(a, float) and isinstance(b, float)
+        return bool(np.isclose(a, b, rtol=1e-7, atol=0, equal_nan=True)) if floats else a == b
+
+    return [key for key, value in old.items() if not same(value, new.get(key))]
 
 
 class Model:
@@ -79,10 +100,12 @@ class Model:
             raise InputError(f"{type(driver).__name__} needs a design variable and an objective")
         self._all = self._design + objectives + constraints
         ends = np.cumsum([len(variable.scale) for variable in self._all])
-        self.slices = {
-            v.name: slice(int(end) - len(v.scale), int(end))
-            for v, end in zip(self._all, ends, strict=True)
-        }
+        parts = [
+            slice(int(end) - len(v.scale), int(end)) for v, end in zip(self._all, ends, strict=True)
+        ]
+        self.slices: dict[str, slice] = {}
+        for variable, part in zip(self._all, parts, strict=True):
+            self.slices.setdefault(variable.name, part)  # a design variable may be limited too
         self.size = int(ends[len(self._design) - 1])
         self.objective_count = sum(len(variable.scale) for variable in objectives)
         self._scale, self._shift = (_joined(self._all, lambda v, i=i: v[i]) for i in (4, 5))
@@ -114,10 +137,23 @@ class Model:
     def _scaled(self, values: Floats) -> Floats:
         return values * self._scale + self._shift
 
-    def signature(self) -> str:
-        """What must stay the same for a run to be resumed."""
-        arrays = (self._origin, self._width, self._limits, self._scale)
-        return json.dumps([list(self.slices), [[f"{v:.9g}" for v in array] for array in arrays]])
+    def signature(self) -> dict[str, list[Any]]:
+        """What must stay the same for a run to be resumed, or for a worker to stand in."""
+        given = self._model.get_io_metadata("output", is_indep_var=True, return_rel_names=False)
+        varied = {variable.source for variable in self._design}
+        fixed = [
+            self.driver.output_view(name)
+            for name, meta in given.items()
+            if name not in varied and not meta["discrete"]
+        ]
+        limits = (self._limits, self._signs, self._rows)
+        parts = {
+            "bounds or scaling": (self._origin, self._width, self._scale, self._shift),
+            "constraints": limits,
+            "fixed inputs": fixed,
+        }
+        numbers = {key: np.concatenate([[], *part]).tolist() for key, part in parts.items()}
+        return {"variables": list(self.slices), **numbers}
 
     def set(self, x: Floats) -> None:
         """Put a design into the model, without running it."""
@@ -173,6 +209,10 @@ class Model:
             return None
         places = (chain.start(v.source) + np.arange(len(v.view))[v.index] for v in self._all)
         return chain, np.concatenate(list(places))
+
+    def prepare_gradients(self) -> None:
+        """Compile what the derivatives need, so that each worker need not."""
+        _ = self._chain
 
     def _total_jacobian(self) -> Floats:
         if not self._chain:

@@ -61,11 +61,14 @@ def _cluster_centres(f: Floats, count: int) -> Any:
 
 
 def _by_hypervolume(f: Floats, count: int) -> Any:
-    """Drop the designs that add the least hypervolume, a few at a time."""
+    """Drop the design that adds the least hypervolume, again and again.
+
+    Twins each add next to nothing, so dropping several at once could lose both.
+    """
     kept = np.arange(len(f))
-    while (surplus := len(kept) - count) > 0:
+    while len(kept) > count:
         share = moocore.hv_contributions(f[kept], ref=np.full(f.shape[1], 1.1))
-        kept = np.delete(kept, np.argsort(share, kind="stable")[: -(-surplus // 8)])
+        kept = np.delete(kept, np.argmin(share))
     return kept
 
 
@@ -82,9 +85,9 @@ def survive(designs: Designs, size: int, method: str) -> Designs:
     elif method == "crowding":
         chosen = np.argsort(-calc_crowding_distance(front.f), kind="stable")[:room]
     else:
-        chosen = (_cluster_centres if method == "clustering" else _by_hypervolume)(
-            normalised(front.f), room
-        )
+        # Hypervolume contributions take a thousand times as long beyond three objectives.
+        by_volume = method == "hypervolume" and front.f.shape[1] <= 3
+        chosen = (_by_hypervolume if by_volume else _cluster_centres)(normalised(front.f), room)
     return designs.take(np.append(whole, tied[chosen]))
 
 

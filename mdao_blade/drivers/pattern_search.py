@@ -25,13 +25,17 @@ class PatternSearchDriver(SearchDriver):
         declare(
             "mesh",
             0.25,
-            types=float,
+            types=(int, float),
             lower=0.0,
             upper=1.0,
             desc="The first step, over each variable's range.",
         )
         declare(
-            "min_mesh", 1e-3, types=float, lower=0.0, desc="The search has converged below this."
+            "min_mesh",
+            1e-3,
+            types=(int, float),
+            lower=0.0,
+            desc="The search has converged below this.",
         )
 
     def step(self, state: State, ledger: Ledger, rng: np.random.Generator) -> str | None:

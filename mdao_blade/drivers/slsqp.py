@@ -30,12 +30,16 @@ class SLSQPDriver(SearchDriver):
         declare(
             "accuracy",
             1e-7,
-            types=float,
+            types=(int, float),
             lower=0.0,
             desc="On the objective, scaled to unit slope at the start.",
         )
         declare(
-            "margin", 0.0, types=float, lower=0.0, desc="How far inside the inequalities to aim."
+            "margin",
+            0.0,
+            types=(int, float),
+            lower=0.0,
+            desc="How far inside the inequalities to aim.",
         )
         declare(
             "refresh",
@@ -68,6 +72,9 @@ class SLSQPDriver(SearchDriver):
             before, latest = state["members"], self._refreshed(ending.x, ledger)
             state["members"] = self._verified = best_of(Designs.join(before, latest))
             settled = latest.f[0, 0] > before.f[0, 0] - _SETTLED * abs(before.f[0, 0])
+            self.message = ending.message
+            if settled and ending.broke_off:
+                break
             if settled and before.violation[0] == latest.violation[0] == 0:
                 return "converged"
         return "not converged"

@@ -6,7 +6,6 @@ its checkpoint and computes them again, so each evaluation ends up in the record
 
 import io
 import json
-import os
 import sqlite3
 import zipfile
 from collections.abc import Sequence
@@ -19,6 +18,7 @@ from filelock import FileLock, Timeout
 from mdao_blade import openmdao_internals as internals
 from mdao_blade.drivers.model import Designs
 from mdao_blade.errors import InputError
+from mdao_blade.writing import write_whole
 
 FORMAT_VERSION = 1
 RECORD, CHECKPOINT = "cases.sql", "checkpoint.npz"
@@ -37,19 +37,6 @@ def lock(folder: Path) -> FileLock:
     except OSError as error:
         raise InputError(f"{folder}: cannot write there ({error.strerror})") from None
     return held
-
-
-def write_whole(path: Path, data: bytes) -> None:
-    """Replace a file in one step: a reader finds the old one or the new one, never a part."""
-    partial = path.with_name(f".{path.name}.part")
-    try:
-        with partial.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def save_checkpoint(folder: Path, state: State) -> None:

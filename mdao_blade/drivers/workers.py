@@ -19,8 +19,8 @@ from typing import Any
 import openmdao.api as om
 from threadpoolctl import threadpool_limits
 
-from mdao_blade.drivers.model import Model
-from mdao_blade.errors import InputError, RunError
+from mdao_blade.drivers.model import Floats, Model, differences
+from mdao_blade.errors import InputError, RunError, require
 
 Task = Callable[[Model, Any], Any]
 Factory = Callable[[], om.Problem]
@@ -51,7 +51,7 @@ def _exit_with_parent() -> None:
 
 
 def _start_worker(
-    factory: Factory, driver_type: Any, recording: dict[str, Any], tolerance: float
+    factory: Factory, driver_type: Any, recording: dict[str, Any], tolerance: float, outputs: Floats
 ) -> None:
     global _model
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process decides when to stop
@@ -61,6 +61,8 @@ def _start_worker(
     problem.driver = driver_type()
     problem.driver.recording_options.update(recording)
     problem.final_setup()
+    if problem.driver.outputs().shape == outputs.shape:  # with what was set after the set-up
+        problem.driver.outputs()[:] = outputs
     threadpool_limits(1)
     _model = Model(problem.driver, tolerance)
     _model.problem = problem  # type: ignore[attr-defined]  # a driver holds only a weak reference
@@ -69,6 +71,11 @@ def _start_worker(
 def _run_in_worker(task: Task, argument: Any) -> Any:
     assert _model
     return task(_model, argument)
+
+
+def _signature(_: int) -> dict[str, Any]:
+    assert _model
+    return _model.signature()
 
 
 class Processes(Serial):
@@ -86,15 +93,22 @@ class Processes(Serial):
                 "that returns this Problem after its setup()."
             ) from None
         self.count, driver = count, model.driver
+        recording = dict(driver.recording_options.items())
         self._pool = ProcessPoolExecutor(
             count,
             multiprocessing.get_context("spawn"),  # JAX is not safe across a fork
             _start_worker,
-            (factory, type(driver), dict(driver.recording_options.items()), model.tolerance),
+            (factory, type(driver), recording, model.tolerance, driver.outputs().copy()),
         )
+        self._unchecked: dict[str, Any] | None = model.signature()
 
     def map(self, task: Task, arguments: Sequence[Any]) -> Iterator[Any]:
         try:
+            if self._unchecked:
+                theirs = list(self._pool.map(_signature, range(self.count)))[0]
+                if changed := differences(self._unchecked, theirs):
+                    raise InputError(f"the factory's Problem has other {' and '.join(changed)}")
+                self._unchecked = None
             yield from self._pool.map(_run_in_worker, [task] * len(arguments), arguments)
         except BrokenProcessPool:
             raise RunError(
@@ -114,13 +128,8 @@ def world() -> Any:
         and "PMIX_RANK" not in os.environ
     ):
         return None
-    try:
-        from mpi4py import MPI
-    except ImportError as error:
-        raise InputError(
-            f'running under MPI needs the "mpi" extra ({error}): pip install ".[mpi]"'
-        ) from None
-    return MPI.COMM_WORLD if MPI.COMM_WORLD.size > 1 else None
+    comm = require("mpi4py.MPI", "mpi", "Running under MPI").COMM_WORLD
+    return comm if comm.size > 1 else None
 
 
 def _receive(comm: Any, source: int) -> Any:

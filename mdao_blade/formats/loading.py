@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mdao_blade.case.defaults import complete
+from mdao_blade.case.defaults import complete, without_defaults
 from mdao_blade.case.keys import Keys, nest, validate
 from mdao_blade.case.model import Case
 from mdao_blade.errors import InputError
@@ -99,7 +99,7 @@ def load_case(
     ``overrides`` maps dotted keys to values, as ``--set`` does. Raises ``InputError``.
     """
     if isinstance(source, Case):
-        return _case(source.model_dump(), overrides or {}, lambda _: source.name)
+        return _case(without_defaults(source), overrides or {}, lambda _: source.name)
     found = _Source(os.fspath(source))
     return _case(found.keys, overrides or {}, found.place)
 

@@ -9,12 +9,12 @@ import jinja2
 from matplotlib.figure import Figure
 from plotly.offline import get_plotlyjs
 
-from mdao_blade.drivers.storage import write_whole
 from mdao_blade.errors import InputError
 from mdao_blade.report import blade_figures, study_figures
 from mdao_blade.report.blade_figures import Details
 from mdao_blade.study import folder as files
-from mdao_blade.study.names import QUANTITIES, comparison
+from mdao_blade.study.names import QUANTITIES, TOLERANCE, comparison
+from mdao_blade.writing import write_whole
 
 FIGURES = {
     "front": ("Pareto front", study_figures.front),
@@ -45,10 +45,14 @@ def _image(figure: Figure, kind: str) -> bytes:
 def _verdict(details: Details, summary: dict[str, Any] | None) -> str:
     blade = blade_figures.shown(details)
     if summary and "design" not in details:
+        if details["replaced"] and summary["status"] == "running":
+            return "Designs are shown once a run with your own subsystems has ended; see front.csv."
         return "No design has been evaluated successfully yet."
     if not blade["feasible"]:
         broken = ", ".join(
-            name.replace("_", " ") for name, value in blade["constraints"].items() if value > 1e-6
+            name.replace("_", " ")
+            for name, value in blade["constraints"].items()
+            if value > TOLERANCE
         )
         return f"{'No feasible design was found. The nearest' if summary else 'This blade'} breaks the limit on {broken}."
     if not summary:
@@ -81,11 +85,10 @@ def _script_data(details: Details) -> dict[str, Any]:
     return data
 
 
-def write_page(folder: Path, kind: str | None = None) -> Path:
+def write_page(folder: Path, details: Details, kind: str | None = None) -> Path:
     """Write report.html and front.png; with ``kind`` "png" or "svg", every figure too."""
     if kind not in (None, "png", "svg"):
         raise InputError(f"figures must be png or svg, not {kind!r}")
-    details = files.read_json(folder / files.DETAILS)
     summary = files.read_json(folder / files.SUMMARY) if (folder / files.SUMMARY).exists() else None
     if summary and "counts" in details:  # of a run that is still going, as of its checkpoint
         summary |= dict(zip(("evaluations", "gradients", "failed"), details["counts"], strict=True))

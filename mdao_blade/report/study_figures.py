@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mdao_blade.report.blade_figures import ACCENT, BASELINE, DESIGN, Details, panels, shown
-from mdao_blade.study.names import QUANTITIES
+from mdao_blade.study.names import QUANTITIES, TOLERANCE
 
 
 def changes(details: Details) -> dict[str, list[float]]:
@@ -87,7 +87,7 @@ def constraints(details: Details) -> Figure | None:
         return None
     figure, (axis,) = panels(1, height=1.1 + 0.32 * len(limits))
     values = np.array(list(limits.values()))
-    states = np.select([values > 1e-6, values > -3e-3], ["violated", "active"], "slack")
+    states = np.select([values > TOLERANCE, values > -3e-3], ["violated", "active"], "slack")
     colours = [{"violated": ACCENT, "active": DESIGN, "slack": BASELINE}[state] for state in states]
     labels = [
         f"{name.replace('_', ' ')}: {state}" for name, state in zip(limits, states, strict=True)

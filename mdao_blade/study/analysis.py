@@ -15,11 +15,10 @@ from mdao_blade.components.variables import in_si
 from mdao_blade.physics.elementary import Array
 from mdao_blade.physics.laminates import LAMINATES
 from mdao_blade.physics.strength import PARTS, SPOTS
-from mdao_blade.study.names import ALWAYS, QUANTITIES
+from mdao_blade.study.names import ALWAYS, QUANTITIES, TOLERANCE
 from mdao_blade.study.operating_points import RotorMap, alone
 
 Outputs = Mapping[str, Array]
-TOLERANCE = 1e-6
 _CURVE_POINTS = 104
 _SPANWISE = {
     "radius": "radius_m",

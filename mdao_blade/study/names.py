@@ -11,6 +11,7 @@ class Quantity(NamedTuple):
     maximised: bool = False
 
 
+TOLERANCE = 1e-6  # a constraint is met up to this value
 QUANTITIES = {
     "aep": Quantity("aep_kwh", "Annual energy", "MWh", 1e-3, True),
     "root_flap_moment": Quantity("root_flap_moment_nm", "Root flap moment", "kN·m", 1e-3),

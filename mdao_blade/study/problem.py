@@ -52,6 +52,9 @@ _SET_ELSEWHERE = {
     "factory",
     "progress",
     "refresh",
+    "tolerance",
+    "debug_print",
+    "invalid_desvar_behavior",
 }
 
 
@@ -93,7 +96,7 @@ def _posed(case: Case) -> Case:
     )
 
 
-def _design_variables(case: Case, baseline: Outputs) -> dict[str, Variable]:
+def _design_variables(case: Case) -> dict[str, Variable]:
     own, structure = tables(case), case.structure
     variables = {}
     if case.shape.kind == "table":
@@ -107,7 +110,7 @@ def _design_variables(case: Case, baseline: Outputs) -> dict[str, Variable]:
     if case.blending.optimize:
         variables["blend_weights"] = weight_variable(case)
     if not structure.sizing and structure.model == "detailed":
-        variables["laminates"] = laminate_variable(own)._replace(start=baseline["laminates"])
+        variables["laminates"] = laminate_variable(own)
     elif not structure.sizing and structure.model in ("box", "ellipse"):
         upper = 0.25 * own.chord * own.thickness
         lower = np.minimum(structure.min_cap_thickness or 0, upper / 2)
@@ -128,7 +131,7 @@ class _Study(om.Group):
     def configure(self) -> None:
         case, baseline = self._case, self._blade.options["baseline"]
         inputs, outputs = interface(self._blade, "input"), interface(self._blade, "output")
-        for name, variable in _design_variables(case, baseline).items():
+        for name, variable in _design_variables(case).items():
             if name not in inputs:
                 raise InputError(f"the study varies '{name}', but no subsystem has that input")
             self.add_design_var(name, lower=variable.lower, upper=variable.upper)
@@ -199,11 +202,7 @@ def build_driver(case: Case, replacements: Mapping[str, System], baseline: Outpu
         options["evaluations"] = study.evaluations
     if study.population and "population" in driver.options:
         options["population"] = study.population
-    known = sorted(
-        {key for key, _ in driver.options.items()}
-        - _SET_ELSEWHERE
-        - {"debug_print", "invalid_desvar_behavior"}
-    )
+    known = sorted({key for key, _ in driver.options.items()} - _SET_ELSEWHERE)
     if unknown := study.options.keys() - set(known):
         raise InputError(
             f"study.options.{min(unknown)} is not an option of {name}; it has {', '.join(known)}"

@@ -46,6 +46,10 @@ def solve_design(case: Case, problem: om.Problem, design: Mapping[str, Array]) -
         problem.run_model()
 
 
+def class_names(replacements: Mapping[str, System]) -> dict[str, str]:
+    return {slot: type(system).__name__ for slot, system in replacements.items()}
+
+
 def own_details(
     case: Case, baseline: Outputs, replacements: Mapping[str, System]
 ) -> dict[str, Any]:
@@ -54,7 +58,7 @@ def own_details(
         "name": case.name,
         "assumptions": case.assumptions,
         "fit_error": fit_error(case),
-        "replaced": {slot: type(system).__name__ for slot, system in replacements.items()},
+        "replaced": class_names(replacements),
         "blades": case.turbine.blades,
         "baseline": describe(case, baseline, replacements.get("rotor")),
     }
@@ -72,33 +76,41 @@ def _front_shapes(case: Case, designs: list[Outputs], geometry: System | None) -
     return dict(zip(_SHAPES, map(list, zip(*rows, strict=True)), strict=True))
 
 
-def write_results(
+def _columns(setup: dict[str, Any]) -> dict[str, slice]:
+    return {name: slice(*meta["columns"]) for name, meta in setup["variables"].items()}
+
+
+def front_table(folder: Path, best: Designs | None) -> tuple[list[str], list[list[float]]]:
+    """The header and the rows of the front: id, objectives and design variables."""
+    setup = files.read_json(folder / files.SETUP)
+    parts = {
+        name: _columns(setup)[name] for name in setup["objectives"] + setup["design_variables"]
+    }
+    header = [x for name, part in parts.items() for x in column_names(name, part.stop - part.start)]
+    if best is None or best.violation[0] > 0:
+        return ["id", *header], []
+    table = np.hstack([best.values[:, part] for part in parts.values()]).tolist()
+    return ["id", *header], [[n, *row] for n, row in zip(best.id.tolist(), table, strict=True)]
+
+
+def write_front(folder: Path, best: Designs | None) -> None:
+    files.write_csv(folder / files.FRONT, *front_table(folder, best))
+
+
+def report_data(
     folder: Path,
     case: Case,
     problem: om.Problem,
     best: Designs | None,
     replacements: Mapping[str, System],
-    extra: dict[str, Any],
-) -> dict[str, Any]:
-    """Write the front and the report's data, and return the summary's entries on designs."""
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What the report shows, and the summary's entries on designs."""
     setup = files.read_json(folder / files.SETUP)
-    parts = {name: slice(*meta["columns"]) for name, meta in setup["variables"].items()}
-    shown = setup["objectives"] + setup["design_variables"]
-    feasible = best is not None and best.violation[0] == 0
-    header = [
-        column
-        for name in shown
-        for column in column_names(name, parts[name].stop - parts[name].start)
-    ]
-    rows = []
-    if best and feasible:
-        table = np.hstack([best.values[:, parts[name]] for name in shown]).tolist()
-        rows = [[number, *row] for number, row in zip(best.id.tolist(), table, strict=True)]
-    files.write_csv(folder / files.FRONT, ["id", *header], rows)
-
+    parts, feasible = _columns(setup), best is not None and best.violation[0] == 0
+    size = best.size if best and feasible else 0
     values: Outputs = {name: np.array(value) for name, value in setup["baseline"].items()}
-    details = own_details(case, values, replacements) | extra
-    entries: dict[str, Any] = {"front_size": len(rows), "baseline": scalars_of(details["baseline"])}
+    details = own_details(case, values, replacements)
+    entries: dict[str, Any] = {"front_size": size, "baseline": scalars_of(details["baseline"])}
     if best and np.isfinite(best.violation[0]):
         designs = [
             {name: row[parts[name]] for name in setup["design_variables"]} for row in best.values
@@ -114,8 +126,8 @@ def write_results(
             "least_infeasible" if not feasible else "best" if best.f.shape[1] == 1 else "compromise"
         )
         entries[label] = scalars_of(details["design"])
-        if len(rows) > 1:
-            kept = np.unique([chosen, *np.linspace(0, len(rows) - 1, _MOST_SHOWN).astype(int)])
+        if size > 1:
+            kept = np.unique([chosen, *np.linspace(0, size - 1, _MOST_SHOWN).astype(int)])
             details["front"] = {
                 "id": best.id[kept].tolist(),
                 "objectives": {
@@ -128,5 +140,4 @@ def write_results(
         "objectives": setup["objectives"],
         "drawings": drawings(case, values, replacements.get("rotor")),
     }
-    files.write_json(folder / files.DETAILS, details)
-    return entries
+    return details, entries

@@ -19,13 +19,13 @@ from mdao_blade.case.model import Case
 from mdao_blade.components.group import outputs_of, own_blade_problem
 from mdao_blade.drivers import storage
 from mdao_blade.drivers.base import best_of
+from mdao_blade.drivers.model import Designs
 from mdao_blade.errors import InputError
 from mdao_blade.physics.elementary import Array
 from mdao_blade.study import folder as files
-from mdao_blade.study.analysis import TOLERANCE
-from mdao_blade.study.names import QUANTITIES, column_names
+from mdao_blade.study.names import QUANTITIES, TOLERANCE, column_names
 from mdao_blade.study.problem import build_problem
-from mdao_blade.study.results import compromise, solve_design, write_results
+from mdao_blade.study.results import compromise, front_table, report_data, solve_design, write_front
 
 
 class Run:
@@ -95,8 +95,14 @@ class Run:
     def front(self) -> pd.DataFrame:
         """The feasible non-dominated designs, by id."""
         if self.summary["status"] == "running":
-            update_results(self.folder)
-        return pd.read_csv(self.folder / files.FRONT, index_col="id", float_precision="round_trip")
+            header, rows = front_table(self.folder, _checkpointed(self.folder)[1])
+            return pd.DataFrame(rows, columns=header).set_index("id")
+        return (
+            pd.read_csv(self.folder / files.FRONT, dtype=str)
+            .astype(float)
+            .astype({"id": int})
+            .set_index("id")
+        )
 
     def pick(self, **limits: tuple[float | None, float | None]) -> int:
         """The id of the best compromise within ``limits``, which bound the front's columns.
@@ -158,13 +164,23 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     return Run(folder)
 
 
-def update_results(folder: Path) -> None:
-    """For a run that is still going, or was killed: the front and details as of its checkpoint."""
-    run, saved = Run(folder), storage.load_checkpoint(folder) or {}
+def _checkpointed(folder: Path) -> tuple[storage.State, Designs | None]:
+    saved = storage.load_checkpoint(folder) or {}
+    return saved, best_of(saved["state_members"]) if "state_members" in saved else None
+
+
+def report_details(folder: Path) -> dict[str, Any]:
+    """What a folder's report shows: for a run that is going or was killed, as of its checkpoint."""
+    if not (folder / files.SUMMARY).exists() or (run := Run(folder)).summary["status"] != "running":
+        return files.read_json(folder / files.DETAILS)
+    saved, best = _checkpointed(folder)
+    with contextlib.suppress(InputError), contextlib.ExitStack() as stack:
+        stack.callback(storage.lock(folder).release)  # refused while the run is going
+        write_front(folder, best)
     setup = files.read_json(folder / files.SETUP)
     baseline = {name: np.array(value) for name, value in setup["baseline"].items()}
-    best = best_of(saved["state_members"]) if "state_members" in saved else None
-    extra: dict[str, Any] = {
-        key: saved[key] for key in ("history", "trace", "counts") if key in saved
-    }
-    write_results(folder, run.case, build_problem(run.case, {}, baseline), best, {}, extra)
+    problem = build_problem(run.case, {}, baseline)
+    # A user's own subsystem is not stored, so its designs cannot be solved again here.
+    details, _ = report_data(folder, run.case, problem, None if run.replaced else best, {})
+    details |= {key: saved[key] for key in ("history", "trace", "counts") if key in saved}
+    return details | {"replaced": run.replaced}

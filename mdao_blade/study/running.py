@@ -18,7 +18,7 @@ from mdao_blade.errors import InputError
 from mdao_blade.study import folder as files
 from mdao_blade.study.analysis import Outputs, describe, scalars_of
 from mdao_blade.study.problem import build_driver, build_problem, driver_name
-from mdao_blade.study.results import write_results
+from mdao_blade.study.results import class_names, report_data, write_front
 
 
 def _differences(old: Any, new: Any, prefix: str = "") -> list[str]:
@@ -34,13 +34,22 @@ def _differences(old: Any, new: Any, prefix: str = "") -> list[str]:
 
 def _check_folder(folder: Path, case: Case, replaced: dict[str, str], resume: bool) -> None:
     held = [name for name in files.RUN_FILES if (folder / name).exists()]
+    if held and files.CASE not in held:
+        raise InputError(f"{folder} already holds {held[0]}, but no run; choose another folder")
     if held and not resume:
         raise InputError(
             f"{folder} already holds a run ({held[0]}); add --resume, or choose another folder"
         )
-    if files.CASE in held:
+    if held:
         old, new = (
-            c.model_dump(exclude={"assumptions": True, "windio": True, "study": {"evaluations"}})
+            c.model_dump(
+                exclude={
+                    "assumptions": True,
+                    "assumed": True,
+                    "windio": True,
+                    "study": {"evaluations"},
+                }
+            )
             for c in (files.read_case(folder), case)
         )
         if files.SETUP in held:
@@ -52,8 +61,6 @@ def _check_folder(folder: Path, case: Case, replaced: dict[str, str], resume: bo
             raise InputError(
                 f"{folder}: cannot resume, because the case changed: {', '.join(changed[:8])}"
             )
-    elif held:
-        raise InputError(f"{folder} has {held[0]} but no {files.CASE}, so it cannot be resumed")
 
 
 def _write_setup(
@@ -125,7 +132,7 @@ def run_study(
     if comm and comm.rank:
         prepared()[0].run_driver()
         return None
-    replaced = {slot: type(system).__name__ for slot, system in replacements.items()}
+    replaced = class_names(replacements)
     held = storage.lock(folder)
     try:
         _check_folder(folder, case, replaced, resume)
@@ -134,19 +141,13 @@ def run_study(
         driver.options.update(
             {"folder": folder, "resume": resume, "workers": processes, "progress": progress}
         )
-        saved = storage.load_checkpoint(folder) or {}
-        if driver.options["evaluations"] < saved.get("budget", 0):
-            raise InputError(
-                f"{folder}: the run has already spent {saved['budget']} evaluations; ask for more"
-            )
+        saved = driver.checkpoint(Model(driver, 0.0))
         summary: dict[str, Any] = {
             "driver": case.study.driver,
             "seed": case.study.seed,
             "status": "running",
         }
-        summary |= dict(
-            zip(("evaluations", "gradients", "failed"), saved.get("counts", [0, 0, 0]), strict=True)
-        )
+        summary |= dict(zip(("evaluations", "gradients", "failed"), saved["counts"], strict=True))
         before = (
             files.read_json(folder / files.SUMMARY)["seconds"]
             if (folder / files.SUMMARY).exists()
@@ -168,9 +169,10 @@ def run_study(
             "trace": driver.ledger.trace,
             "surface": None if surface is None else np.round(surface, 7).tolist(),
         }
-        summary |= _outcome(driver) | write_results(
-            folder, case, problem, driver.best, replacements, extra
-        )
+        write_front(folder, driver.best)
+        details, entries = report_data(folder, case, problem, driver.best, replacements)
+        files.write_json(folder / files.DETAILS, details | extra)
+        summary |= _outcome(driver) | entries
         summary["seconds"] = round(before + time.monotonic() - began, 2)
         files.write_json(folder / files.SUMMARY, summary)
     finally:

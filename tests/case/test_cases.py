@@ -112,3 +112,12 @@ def test_airfoil_positions_stay_in_order(shares):
 def test_every_key_is_in_the_manual():
     manual = (ROOT / "docs" / "case.md").read_text()
     assert not [key for key in (*dict(all_keys()), *FILE_KEYS) if f"`{key}`" not in manual]
+
+
+@pytest.mark.parametrize(
+    "overrides", [{"structure.model": "detailed"}, {"structure.model": "none"}, {"elements": 8}]
+)
+def test_defaults_follow_an_override_of_a_loaded_case(case, overrides):
+    again, fresh = load_case(case, overrides), load_case("nrel5mw", overrides)
+    assert sorted(again.assumptions) == sorted(fresh.assumptions)
+    assert again.model_dump(exclude={"assumptions"}) == fresh.model_dump(exclude={"assumptions"})

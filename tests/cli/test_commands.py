@@ -31,6 +31,7 @@ from mdao_blade import BladeGroup
 print([key for key, value in jax.config.values.items() if before.get(key, value) != value])
 """
     environment = {**os.environ, "MDAO_BLADE_CACHE": str(tmp_path / "cache")}
+    environment.pop("JAX_CPU_ENABLE_ASYNC_DISPATCH", None)
     done = subprocess.run(
         [sys.executable, "-c", code], env=environment, capture_output=True, text=True
     )

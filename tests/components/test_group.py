@@ -202,10 +202,8 @@ def test_a_numpy_rotor_changes_energy_and_gets_derivatives(case, baseline):
     prob = om.Problem(BladeGroup(case=case, rotor=Disc()), reports=False)
     prob.setup()
     prob.run_model()
-    assert (
-        prob["aep"] < 0.9 * baseline["aep"]
-        and prob.model.options["baseline"]["aep"] < 0.9 * baseline["aep"]
-    )
+    assert prob["aep"] < 0.9 * baseline["aep"]
+    assert prob.model.constraints.options["baseline"]["aep"] < 0.9 * baseline["aep"]
     pair = prob.check_totals("aep", "chord_cp", step=1e-5, out_stream=None)["aep", "chord_cp"]
     np.testing.assert_allclose(
         pair["J_rev"] if pair.get("J_fwd") is None else pair["J_fwd"], pair["J_fd"], rtol=1e-3

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from problems import corner, dtlz2, problem
+from problems import corner, dtlz2, off_centre, problem, zdt2
 from support import ROOT
 
 import mdao_blade as mb
@@ -172,3 +172,36 @@ def test_a_used_folder_is_refused_unless_resumed_unchanged():
     with pytest.raises(mb.InputError, match="seed changed"):
         hybrid("run", resume=True, seed=2)
     assert record() == before
+
+
+def test_workers_see_what_was_set_after_the_set_up():
+    prob = problem(zdt2, 3, mb.NSGA2Driver(workers=2, factory=partial(problem, zdt2, 4)))
+    with pytest.raises(mb.InputError, match="factory's Problem has other bounds"):
+        prob.run_driver()
+
+    prob = off_centre()
+    prob.driver = mb.PSODriver(evaluations=400, workers=2, factory=off_centre)
+    prob.set_val("centre", 0.1)
+    prob.run_driver()
+    assert prob["x"][0] == pytest.approx(0.1, abs=0.01)
+
+
+def test_a_changed_input_is_not_resumed():
+    def run(centre):
+        prob = off_centre()
+        prob.driver = mb.PSODriver(evaluations=80, folder="run", resume=True)
+        prob.set_val("centre", centre)
+        prob.run_driver()
+
+    run(0.1)
+    with pytest.raises(mb.InputError, match="fixed inputs changed"):
+        run(0.2)
+
+
+def test_a_schedulers_signal_to_every_process_ends_with_the_front_so_far():
+    psutil = pytest.importorskip("psutil")
+    with start(workers=2, delay=0.02) as process:
+        wait_for(40, process)
+        for target in (process, *psutil.Process(process.pid).children()):
+            target.send_signal(signal.SIGTERM)
+        assert "interrupted" in process.communicate(timeout=60)[0]

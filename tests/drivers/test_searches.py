@@ -6,6 +6,8 @@ import pytest
 from problems import corner, dtlz2, outside_circle, problem, zdt2
 
 import mdao_blade as mb
+from mdao_blade.drivers.model import Designs
+from mdao_blade.drivers.operators import survive
 
 SINGLE = {
     "slsqp": (partial(mb.SLSQPDriver, backend="scipy"), 1e-6),
@@ -120,3 +122,25 @@ def test_an_infeasible_end_is_no_success_and_names_the_constraint(kind):
         driver.status == "infeasible" and not driver.result.success and not len(driver.front["x"])
     )
     assert list(driver.violated()) == ["g"]
+
+
+def test_slsqp_with_a_coarse_accuracy_still_ends_inside_the_constraints():
+    def inside_circle(x):
+        return [-x.sum()], [x @ x - 1]
+
+    prob = solved(inside_circle, 2, mb.SLSQPDriver(accuracy=1e-2))
+    assert prob.driver.status == "converged" and prob["f"][0] == pytest.approx(-(2**0.5), abs=1e-2)
+
+
+def test_a_design_variable_can_be_limited_too():
+    prob = problem(corner, 3, mb.SLSQPDriver())
+    prob.model.add_constraint("x", indices=[0], upper=0.4)
+    prob.setup().run_driver()
+    assert prob.driver.front["x"][0] == pytest.approx([0.4, 0.6, 0.5], abs=1e-4)
+
+
+def test_thinning_by_hypervolume_keeps_one_of_two_twins():
+    first = np.concatenate([np.linspace(0, 0.2, 30), [0.5, 0.5 + 1e-9], np.linspace(0.8, 1, 30)])
+    f = np.column_stack([first, 1 - first])
+    designs = Designs(np.arange(len(f)), f, f, f, np.zeros(len(f)), f)
+    assert np.sum(np.abs(survive(designs, 20, "hypervolume").f[:, 0] - 0.5) < 0.01) == 1

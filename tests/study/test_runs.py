@@ -3,6 +3,11 @@
 import json
 import os
 import shutil
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -188,3 +193,34 @@ def test_the_pages_work_offline_in_a_browser(run):
         page.click("text=N2 diagram")
         page.wait_for_selector("text=annual_energy", state="attached", timeout=120_000)
         assert not problems
+
+
+def test_a_refused_resume_changes_nothing(run):
+    shutil.copytree(run.folder, "old")
+    Path("old/checkpoint.npz").unlink()
+    before = {path.name: path.read_bytes() for path in Path("old").glob("[!.]*")}
+    assert "no checkpoint" in cli("optimize", "--out", "old", "--resume", status=2).stderr
+    assert before == {path.name: path.read_bytes() for path in Path("old").glob("[!.]*")}
+
+
+@pytest.mark.slow
+def test_the_command_survives_kills_and_runs_on_two_mpi_ranks():
+    words = [sys.executable, "-m", "mdao_blade", "optimize", "--population", "40", "--resume"]
+    words += ["--evaluations", "2500", "--out"]
+
+    def record(folder):
+        with closing(sqlite3.connect(f"{folder}/cases.sql", timeout=60)) as database:
+            return database.execute("SELECT outputs FROM driver_iterations ORDER BY id").fetchall()
+
+    subprocess.run([*words, "whole"], check=True)
+    for count in (0, 300, 900):
+        with subprocess.Popen([*words, "killed"]) as process:
+            while not Path("killed/cases.sql").exists() or len(record("killed")) < count:
+                assert process.poll() is None
+                time.sleep(0.05)
+            process.kill()
+    assert len(record("killed")) < len(record("whole"))
+    launcher = [shutil.which("mpiexec", path=Path(sys.executable).parent), "-n", "2"]
+    subprocess.run([*launcher * bool(launcher[0]), *words, "killed"], check=True)
+    assert record("killed") == record("whole")
+    assert Path("killed/front.csv").read_text() == Path("whole/front.csv").read_text()
