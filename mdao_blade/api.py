@@ -74,7 +74,7 @@ def write_report(folder: Place, figures: str | None = None) -> Path:
 def export(source: Run | Case, kind: str, out: Place, design: int | None = None) -> Path:
     """Write a case's own blade, or a run's design (default: its best compromise), for another tool.
 
-    ``kind`` is "windio", "openfast", "csv" or "stl".
+    ``kind`` is "windio", "windio2", "openfast", "csv" or "stl".
     """
     if isinstance(source, Run):
         if "geometry" in source.replaced:

@@ -176,7 +176,14 @@ def export(
             show_default=False,
         ),
     ],
-    kind: Annotated[str, typer.Option("--format", metavar="windio|openfast|csv|stl")],
+    kind: Annotated[
+        str,
+        typer.Option(
+            "--format",
+            metavar="windio|openfast|csv|stl",
+            help="Or windio2, which converts a windIO 1 document.",
+        ),
+    ],
     out: Annotated[
         Path, typer.Option(metavar="PATH", help="The file to write; for openfast, a folder.")
     ],

@@ -14,7 +14,7 @@ from mdao_blade.formats.text import csv_text
 from mdao_blade.formats.windio_export import windio_text
 from mdao_blade.physics.elementary import Array
 
-FORMATS = ("windio", "openfast", "csv", "stl")
+FORMATS = ("windio", "windio2", "openfast", "csv", "stl")
 
 
 def check_format(kind: str) -> None:
@@ -50,8 +50,10 @@ def write_blade(case: Case, values: Mapping[str, Array], kind: str, path: Path) 
         files = {path / name: text.encode() for name, text in openfast_files(case, values).items()}
     elif kind == "stl":
         files = {path: stl_bytes(case)}
+    elif kind == "csv":
+        files = {path: _blade_table(case).encode()}
     else:
-        files = {path: (windio_text(case) if kind == "windio" else _blade_table(case)).encode()}
+        files = {path: windio_text(case, values, convert=kind == "windio2").encode()}
     try:
         if taken := [file for file in files if file.exists()]:
             raise InputError(f"{taken[0]} already exists; remove it, or choose another path")

@@ -127,12 +127,23 @@ def _turbine(elasto: Deck) -> Keys:
     }
 
 
+def _clearance_without_overhang(turbine: Keys, prebend: float) -> float:
+    lean = math.sin(math.radians(turbine.get("tilt", 0.0) + turbine["cone"]))
+    return float(turbine["radius"] * (lean - 0.03) - prebend)
+
+
 def tip_clearance(turbine: Keys, overhang: float, prebend: float) -> float | None:
-    """From an upwind rotor's tip to a tower whose radius is 0.03 of the rotor's."""
-    tilt, radius = math.radians(turbine.get("tilt", 0.0)), turbine["radius"]
-    lean = math.sin(tilt + math.radians(turbine["cone"]))
-    clearance = overhang * math.cos(tilt) + radius * (lean - 0.03) - prebend
-    return round(clearance, 2) if clearance > 0.02 * radius else None
+    """From an upwind rotor's tip to a tower whose radius is 0.03 of the rotor's.
+
+    ``overhang`` is level, and positive upwind.
+    """
+    clearance = overhang + _clearance_without_overhang(turbine, prebend)
+    return round(clearance, 2) if overhang >= 0 and clearance > 0.02 * turbine["radius"] else None
+
+
+def overhang_for(turbine: Keys, clearance: float, prebend: float) -> float:
+    """The inverse of ``tip_clearance``."""
+    return clearance - _clearance_without_overhang(turbine, prebend)
 
 
 def _control(elasto: Deck, servo: Deck | None) -> tuple[Keys, list[str]]:
@@ -162,7 +173,8 @@ def _control(elasto: Deck, servo: Deck | None) -> tuple[Keys, list[str]]:
 def _from_elastodyn(elasto: Deck, servo: Deck | None, prebend: float) -> Keys:
     turbine, (control, notes) = _turbine(elasto), _control(elasto, servo)
     structure: Keys = {}
-    if clearance := tip_clearance(turbine, -elasto.number("OverHang", 0), prebend):
+    overhang = -elasto.number("OverHang", 0) * math.cos(math.radians(turbine["tilt"]))
+    if clearance := tip_clearance(turbine, overhang, prebend):
         structure["tip_clearance"] = clearance
         notes.append(f"Tip clearance {clearance:g} m, to a tower of 0.03 rotor radii.")
     try:

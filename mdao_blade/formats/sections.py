@@ -33,3 +33,27 @@ def pitch_axis(case: Case) -> Array:
     """From the leading edge, over the chord. Default: mid-chord on a circle, 0.35 on an airfoil."""
     thickness = own_blade(case, np.array(case.blade.span))[2]
     return np.array(case.blade.pitch_axis or np.interp(thickness, [0.4, 1.0], [0.35, 0.5]))
+
+
+class Perimeter:
+    """Places around each station's outline, from 0 at the tail by the suction side to 1."""
+
+    def __init__(self, case: Case) -> None:
+        self.x, self.y = station_outlines(case)
+        steps = np.hypot(np.diff(self.x), np.diff(self.y))
+        walked = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
+        self.length = walked[:, -1] * np.array(case.blade.chord)
+        self._arc, self._nose = walked / walked[:, -1:], len(self.x) // 2
+
+    def _on_sides(self, rows: Array, x: Array) -> Array:
+        pairs = list(zip(np.broadcast_to(x, len(rows)), rows, strict=True))
+        sides = (slice(self._nose, None, -1), slice(self._nose, None))
+        return np.array([[np.interp(at, self.x[s], row[s]) for at, row in pairs] for s in sides])
+
+    def arcs(self, x: Array) -> Array:
+        """(side, station) at a chord fraction ``x``. The suction side comes first."""
+        return self._on_sides(self._arc, x)
+
+    def height(self, x: Array) -> Array:
+        """Between the sides at a chord fraction ``x``, over the chord."""
+        return np.subtract(*self._on_sides(self.y, x))

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import logging
 import math
 import re
 import unicodedata
@@ -11,6 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mdao_blade.errors import InputError
+
+log = logging.getLogger("mdao_blade")
 
 MAX_BYTES = 5_000_000
 MAX_LINE = 100_000
@@ -71,7 +74,9 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("cp1252" if encoding == "utf-8" else encoding, "replace")
+        encoding = "cp1252" if encoding == "utf-8" else encoding
+        text = data.decode(encoding, "replace")
+        log.warning("%s is read as %s; if names look wrong, save it as UTF-8.", path, encoding)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as text or CSV")
     return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text).translate(_PLAIN))

@@ -190,7 +190,10 @@ def _control(root: _Node, old: bool, radius: float) -> Keys:
     def first(*nodes: _Node, factor: float = 1.0) -> Any:
         return next((node.number(factor=factor) for node in nodes if node), None)
 
-    top_rpm = first(control["torque.VS_maxspd"], control["rated_rotor_speed"], factor=rpm)
+    # max_rotor_speed is meant as the overspeed limit, but windIO's converter writes no other.
+    tops = ("torque.VS_maxspd", "rated_rotor_speed", "max_rotor_speed")
+    top_rpm = first(*(control[name] for name in tops), factor=rpm)
+    pitches = ("pitch.min_pitch", "fine_pitch", "min_pitch_limit")
     tip = first(control["supervisory.maxTS"], control["max_allowable_blade_tip_speed"])
     speeds = [speed for speed in (tip, top_rpm and top_rpm * math.pi / 30 * radius) if speed]
     keys = {
@@ -200,7 +203,7 @@ def _control(root: _Node, old: bool, radius: float) -> Keys:
         "max_tip_speed": min(speeds, default=None),
         "min_rpm": first(control["torque.VS_minspd"], control["min_rotor_speed"], factor=rpm),
         "tsr": first(control["torque.tsr"], control["optimal_tsr"]) or None,
-        "min_pitch": first(control["pitch.min_pitch"], control["fine_pitch"], factor=degree),
+        "min_pitch": first(*(control[name] for name in pitches), factor=degree),
         "thrust_shaving": first(control["pitch.ps_percent"], control["peak_thrust_shaving"]),
     }
     return {key: value for key, value in keys.items() if value is not None}
