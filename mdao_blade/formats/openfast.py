@@ -186,9 +186,23 @@ def _from_elastodyn(elasto: Deck, servo: Deck | None, prebend: float) -> Keys:
     return {"turbine": turbine, "control": control, "structure": structure, "assumptions": notes}
 
 
+def _check_modules(main: Deck) -> None:
+    """Refuse a ``.fst`` file whose modules describe no blade."""
+    if main.number("CompAero", 2) == 1:
+        raise main.line("CompAero").error(
+            "CompAero 1 is AeroDyn 14 or AeroDisk; this needs an AeroDyn 15 file, with CompAero 2"
+        )
+    if main.number("CompElast", 1) == 3:
+        raise main.line("CompElast").error(
+            "CompElast 3 is Simplified ElastoDyn; this needs an ElastoDyn file, with CompElast 1"
+        )
+
+
 def read_openfast(deck: Deck) -> Keys:
     """The turbine of a ``.fst`` file, or of an AeroDyn primary file."""
     path, main = deck.lines[0].path, deck if deck.has("EDFile") else None
+    if main:
+        _check_modules(main)
     aero = Deck.read(deck.file("AeroFile")) if main else deck
     keys, span, rows = _blade(aero)
     stored = stored_settings("\n".join(line.text for line in aero.lines), str(path))

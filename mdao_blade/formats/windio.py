@@ -12,6 +12,7 @@ from mdao_blade.errors import InputError
 from mdao_blade.formats.openfast import MAX_AIRFOILS, tip_clearance
 from mdao_blade.formats.outline import selig_order
 from mdao_blade.formats.settings import combined, stored_settings
+from mdao_blade.formats.text import to_number
 from mdao_blade.formats.yaml_file import Document
 from mdao_blade.physics.elementary import Array
 
@@ -45,8 +46,9 @@ class _Node:
     def number(self, default: Any = _REQUIRED, factor: float = 1.0) -> Any:
         if not self and default is not _REQUIRED:
             return default
-        if isinstance(self.value, int | float) and abs(self.value) < 1e300:
-            return self.value * factor
+        value = to_number(self.value) if isinstance(self.value, str) else self.value
+        if isinstance(value, int | float) and abs(value) < 1e300:
+            return value * factor
         raise self.error(
             f"must be a finite number, not {str(self.value)[:40]}" if self else "is missing"
         )

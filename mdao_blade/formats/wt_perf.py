@@ -90,6 +90,7 @@ def read_wt_perf(deck: Deck) -> Keys:
         "assumptions": [
             note,
             "Cut-in 3 m/s, cut-out 25 m/s, drivetrain efficiency 94.4 %.",
+            *["The file's IndType is replaced by BEM."] * (not deck.flag("IndType", True)),
             *["The skewed-wake correction is not modelled."] * deck.flag("SkewWake", False),
             *(text for found in files.values() for text in found.notes),
         ],

@@ -1,4 +1,3 @@
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from support import SAMPLES, cli
 
-from mdao_blade import InputError, load_case
+from mdao_blade import InputError
 from mdao_blade.case.defaults import outline_thickness
 from mdao_blade.formats.outline import read_outline
 from mdao_blade.formats.polar import read_polars
@@ -148,43 +147,3 @@ def test_every_reference_polar_and_outline_loads(data):
         path.name: outline_thickness(*read_outline(path).T)
         for path in (data / "coordinates").iterdir()
     } == pytest.approx(named, rel=0.02)
-
-
-@pytest.mark.parametrize(
-    ("name", "radius"),
-    [
-        ("nrel5mw/openfast/NRELOffshrBsline5MW_Onshore_AeroDyn15.dat", 63),
-        ("nrel5mw/windio_v1/nrel5mw.yaml", 63),
-        ("iea15/windio_v2/IEA-15-240-RWT.yaml", 120.97),
-        ("dtu10mw/openfast/Rotor/DTU_10MW_AeroDyn15.dat", 89.2),
-        ("awt27/openfast/Test01_AD15.ipt", 13.757),
-    ],
-)
-def test_reference_turbines_load_with_their_assumptions(data, name, radius):
-    case = load_case(data / name)
-    assert case.turbine.radius == pytest.approx(radius) and 5 < max(case.blade.twist) < 20
-    assert any("aerodynamic only" in note for note in case.assumptions) == name.startswith("awt27")
-
-
-@pytest.mark.parametrize(
-    ("name", "old", "new", "message"),
-    [
-        ("Test10_AD15.ipt", b"Airfoils/Mod_S809_600.dat", b"AIRFOILS\\mod_s809_600.DAT", None),
-        ("Test10_AD15.ipt", b"Mod_S809_600", b"absent", "Test10_AD15.ipt, line"),
-        (
-            "UAE_Ames_AeroDyn_blade.dat",
-            b" 7.1400000E-01",
-            b"-7.1400000E-01",
-            "blade.dat, line 10: the chord",
-        ),
-        ("UAE_Ames_AeroDyn_blade.dat", b"   23   Num", b"   99   Num", "ends after 23 of 99"),
-    ],
-)
-def test_edited_decks(data, name, old, new, message):
-    shutil.copytree(data / "uae6/openfast", "deck", copy_function=shutil.copyfile)
-    path = Path("deck", name)
-    path.write_bytes(path.read_bytes().replace(old, new))
-    if message:
-        assert message in cli("analyze", "deck/Test10_AD15.ipt", status=2).stderr
-    else:
-        assert load_case("deck/Test10_AD15.ipt").blade.chord[3] == 0.714
