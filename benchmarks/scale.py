@@ -1,6 +1,6 @@
 """Time and memory of NSGA-II with population 1,000, on one worker and on two.
 
-Usage: python benchmarks/scale.py [EVALUATIONS ON TWO WORKERS] [ON ONE]; the thesis's study is 110000.
+Usage: python benchmarks/scale.py [EVALUATIONS]; the default is the thesis's study, 110000.
 """
 
 import contextlib
@@ -44,7 +44,7 @@ def measure(workers, evaluations):
 
 
 if __name__ == "__main__":
-    budgets = [*map(int, sys.argv[1:]), *(110_000, 5000)[len(sys.argv) - 1 :]]
+    budget = int(sys.argv[1]) if len(sys.argv) > 1 else 110_000
     header = [
         "Workers",
         "Evaluations",
@@ -54,6 +54,6 @@ if __name__ == "__main__":
         "Seconds to open",
         "Report, MB",
     ]
-    table(
-        header, [measure(workers, budget) for workers, budget in zip((2, 1), budgets, strict=True)]
-    )
+    rows = [measure(workers, budget) for workers in (2, 1)]
+    table(header, rows)
+    print(f"Two workers are {rows[1][2] / rows[0][2]:.2f} times as fast as one.")
