@@ -22,9 +22,9 @@ from mdao_blade.drivers.storage import State
 from mdao_blade.errors import InputError, RunError
 from mdao_blade.openmdao_internals import DriverBase
 
-# Options that may change when a run is resumed.
-_FREE = {"evaluations", "workers", "resume", "folder", "factory", "progress", "refresh"}
-_FREE |= {"debug_print", "invalid_desvar_behavior"}
+# Options that do not steer the search, and so may change when a run is resumed.
+RUN_OPTIONS = {"evaluations", "workers", "resume", "folder", "factory", "progress", "refresh"}
+RUN_OPTIONS |= {"debug_print", "invalid_desvar_behavior"}
 
 
 def best_of(designs: Designs) -> Designs:
@@ -175,7 +175,7 @@ class SearchDriver(DriverBase):
 
     def checkpoint(self, model: Model) -> State:
         """What the run starts from. Refuses a folder that it cannot use, and writes nothing."""
-        options = {key: value for key, value in self.options.items() if key not in _FREE}
+        options = {key: value for key, value in self.options.items() if key not in RUN_OPTIONS}
         identity = json.loads(
             json.dumps({**options, "driver": type(self).__name__, **model.signature()})
         )

@@ -18,7 +18,7 @@ from mdao_blade.components.group import BladeGroup
 from mdao_blade.components.laminate_sizing import LOAD_MARGIN
 from mdao_blade.components.slots import interface
 from mdao_blade.components.variables import default_inputs, in_si
-from mdao_blade.drivers.base import SearchDriver
+from mdao_blade.drivers.base import RUN_OPTIONS, SearchDriver
 from mdao_blade.drivers.ga import IslandGADriver
 from mdao_blade.drivers.hybrid import HybridNSGA2Driver
 from mdao_blade.drivers.kriging import KrigingDriver
@@ -42,20 +42,7 @@ DRIVERS: dict[str, type[SearchDriver]] = {
     "multistart": MultistartDriver,
 }
 _NESTED_BUDGET = 50  # each design is then a whole structural optimisation
-_SET_ELSEWHERE = {
-    "evaluations",
-    "population",
-    "seed",
-    "workers",
-    "folder",
-    "resume",
-    "factory",
-    "progress",
-    "refresh",
-    "tolerance",
-    "debug_print",
-    "invalid_desvar_behavior",
-}
+_SET_ELSEWHERE = RUN_OPTIONS | {"population", "seed", "tolerance"}
 
 
 def driver_name(case: Case) -> str:
