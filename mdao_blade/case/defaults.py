@@ -27,7 +27,7 @@ def outline_thickness(x: Any, y: Any) -> float:
 
 
 def master_airfoils(case: Case) -> list[str] | None:
-    """The airfoils from root to tip, if thickness alone tells them apart.
+    """The airfoils from root to tip, if they are blended by thickness.
 
     Several root circles count as the outermost one.
     """
@@ -36,7 +36,7 @@ def master_airfoils(case: Case) -> list[str] | None:
     while len(names) > 1 and min(thickness[:2]) >= CYLINDER:
         names, thickness = names[1:], thickness[1:]
     ordered = all(inner > outer + 1e-4 for inner, outer in pairwise(thickness))
-    return names if ordered and thickness[-1] > 0 else None
+    return names if ordered and thickness[-1] > 0 and case.blade.blend_by == "thickness" else None
 
 
 def _airfoils(case: Case, notes: list[str]) -> Keys:
@@ -94,7 +94,12 @@ def _shape(case: Case, assume: Callable[..., Any], notes: list[str]) -> None:
     )
     if thickness != "fixed" and not blended:
         raise InputError(
-            f"shape.thickness {thickness} needs airfoils that get thinner toward the tip; use fixed"
+            f"shape.thickness {thickness} needs airfoils that get thinner toward the tip, "
+            "blended by thickness; use fixed"
+        )
+    if case.blending.optimize and blended:
+        raise InputError(
+            "blending.optimize changes the airfoils' thickness, so it needs blade.blend_by: span"
         )
     assume("study.falling_thickness", thickness != "fixed")
     if shape.kind in ("changes", "power-law"):

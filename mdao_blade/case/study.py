@@ -176,6 +176,6 @@ class Blend(Section):
 
 class Blending(Section):
     optimize: bool = False
-    """Make the weights design variables of the rotor. Needs the `airfoils` extra."""
+    """Make the weights design variables of the rotor. Needs the `airfoils` extra, and `blade.blend_by: span`."""
     airfoils: dict[str, Blend] = {}
     """The blended airfoils, by name."""

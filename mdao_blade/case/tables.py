@@ -72,6 +72,10 @@ class Tables:
             ends = [i for i in range(len(names) - 2) if len(set(names[i : i + 3])) > 1]
             self.names = [case.blade.airfoils[i] for i in ends]
             self.keys = np.array(case.blade.airfoil_span)[ends]
+            if len(ends) > 1 and self.keys[0] > 0:  # the end airfoils hold to the root and the tip
+                self.names, self.keys = self.names[:1] + self.names, np.append(0.0, self.keys)
+            if len(ends) > 1 and self.keys[-1] < 1 - 1e-9:
+                self.names, self.keys = self.names + self.names[-1:], np.append(self.keys, 1.0)
         self.airfoils = [case.airfoils[name] for name in self.names]
 
     @cached_property

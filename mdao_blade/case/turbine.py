@@ -65,6 +65,8 @@ class BladeTable(Section):
     """Where each of those lies."""
     interpolation: Literal["cubic", "linear"] = "cubic"
     """Of chord and twist between the stations. An OpenFAST deck's is linear."""
+    blend_by: Literal["thickness", "span"] = "thickness"
+    """Of polars and outlines between the airfoils. Those that do not thin outward go by span."""
 
     def check(self) -> None:
         if not self.chord or not self.twist or not self.airfoil_span:

@@ -14,6 +14,7 @@ from mdao_blade.physics.elementary import Array
 from mdao_blade.physics.polars import CHANGE_ANGLES, change_bells
 
 _ANGLES = np.arange(-4.0, 20.1, 1.0)
+_STEP = 1e-30
 
 
 def weight_variable(case: Case) -> Variable:
@@ -44,7 +45,8 @@ class AirfoilBlend(CaseComponent):
         self._to_bells = np.linalg.solve(
             bells.T @ bells + 1e-6 * np.eye(len(CHANGE_ANGLES)), bells.T
         )
-        count = sum(len(a.limits(a.weights)) for a in self._airfoils.values())
+        counts = [len(airfoil.limits(airfoil.weights)) for airfoil in self._airfoils.values()]
+        self._owners, count = np.repeat(list(self._airfoils), counts), sum(counts)  # of each limit
         limits = variables.Variable(("limit",), None, "Lift and moment limits; met if at most 0")
         extras = Extras(
             {"base": len(start), "limit": count},
@@ -56,14 +58,31 @@ class AirfoilBlend(CaseComponent):
         )
 
     def setup_partials(self) -> None:
-        self.declare_partials("*", "*", method="cs")
+        self.declare_partials("*", "*")
+
+    def _results(self, name: str, weights: Array) -> dict[str, Array]:
+        """One airfoil's share of each output: the change in its own rows, and its own limits."""
+        airfoil = self._airfoils[name]
+        change = (airfoil.lift_and_log_drag(weights, _ANGLES) - self._own[name]) @ self._to_bells.T
+        rows = np.equal(self.tables.names, name)[:, None, None]
+        limits = np.zeros(len(self._owners), weights.dtype)
+        limits[self._owners == name] = airfoil.limits(weights)
+        found = {"polar_change": rows * change}
+        return found | ({"airfoil_constraint": limits} if len(limits) else {})
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         weights = split_weights(self.case, inputs["blend_weights"])
-        outputs["polar_change"] = 0.0
-        for name, airfoil in self._airfoils.items():
-            change = airfoil.lift_and_log_drag(weights[name], _ANGLES) - self._own[name]
-            outputs["polar_change"][np.equal(self.tables.names, name)] = change @ self._to_bells.T
-        if "airfoil_constraint" in outputs:
-            limits = [airfoil.limits(weights[name]) for name, airfoil in self._airfoils.items()]
-            outputs["airfoil_constraint"] = np.concatenate(limits)
+        parts = [self._results(name, own) for name, own in weights.items()]
+        for output in parts[0]:
+            outputs[output] = sum(part[output] for part in parts)
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        """By the complex step. A weight moves one airfoil, so only that one is analysed."""
+        steps = [
+            self._results(name, own + 1j * _STEP * unit)
+            for name, own in split_weights(self.case, inputs["blend_weights"]).items()
+            for unit in np.eye(len(own))
+        ]
+        for output in steps[0]:
+            columns = [step[output].imag.ravel() / _STEP for step in steps]
+            partials[output, "blend_weights"] = np.transpose(columns)

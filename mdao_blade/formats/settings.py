@@ -20,6 +20,8 @@ def settings_comment(case: Case, reading: Keys | None = None) -> str:
     tip-speed ratio for a free one. The comment lists those.
     """
     keys = case.model_dump(include=_BLOCKS, exclude_none=True)
+    if case.blade.blend_by == "span":
+        keys["blade"] = {"blend_by": "span"}
     if reading:
         keys[_STAND_INS] = {
             name: {k: v for k, v in reading[name].items() if v != keys[name].get(k)}
@@ -44,10 +46,12 @@ def stored_settings(text: str, source: str) -> Keys:
     if not isinstance(data, dict) or not isinstance(stand_ins := data.get(_STAND_INS, {}), dict):
         raise damaged
     if not all(
-        isinstance(block.get(name, {}), dict) for block in (data, stand_ins) for name in _SECTIONS
+        isinstance(block.get(name, {}), dict)
+        for block in (data, stand_ins)
+        for name in (*_SECTIONS, "blade")
     ):
         raise damaged
-    return {key: value for key, value in data.items() if key in {*_BLOCKS, _STAND_INS}}
+    return {key: value for key, value in data.items() if key in {*_BLOCKS, "blade", _STAND_INS}}
 
 
 def combined(assumed: list[tuple[Keys, str]], stored: Keys, read: Keys) -> Keys:

@@ -248,3 +248,14 @@ def test_ccblade_gives_nearly_the_same_energy(case, baseline):
     pytest.importorskip("wisdem")
     found = own(load_case(case, {"rotor.model": "ccblade"}))["aep"]
     assert found != baseline["aep"] and found == pytest.approx(baseline["aep"], rel=0.015)
+
+
+def test_a_table_geometry_gives_the_blade_that_the_control_points_start_from(case, baseline):
+    found = []
+    for shape in ({"kind": "table"}, {"keep_detail": True, "thickness": "fixed"}):
+        group = BladeGroup(case=load_case(case, {"shape": shape}), baseline=baseline)
+        prob = om.Problem(group, reports=False).setup()
+        prob.run_model()
+        found.append(np.hstack([prob[name] for name in ("chord", "twist", "aep", "blade_mass")]))
+    assert type(group.geometry).__name__ == "ControlPointGeometry"
+    np.testing.assert_allclose(*found, rtol=1e-6)

@@ -1,12 +1,15 @@
 """The other control strategies and structures. Each compiles kernels of its own."""
 
 import numpy as np
+import openmdao.api as om
 import pytest
 from scipy.stats import weibull_min
 from support import derivative_error, directions, own, study_model
 
-from mdao_blade import InputError, analyze, load_case
+from mdao_blade import BladeGroup, InputError, analyze, export, load_case
 from mdao_blade.case.tables import tables
+from mdao_blade.components.group import outputs_of
+from mdao_blade.study.design import design_case
 
 slow = pytest.mark.slow
 STRATEGIES = [
@@ -67,6 +70,30 @@ def test_derivatives(name, overrides):
     assert (
         derivative_error(model, np.clip(model.start, 0.01, 0.99), directions(3, model.size)) < 1e-4
     )
+
+
+@slow
+def test_new_blend_weights_act_as_fresh_polars_do_and_survive_an_export():
+    pytest.importorskip("neuralfoil")
+    problem = om.Problem(BladeGroup(case=load_case("small-rotor", {"blending.optimize": True})))
+    problem.setup()
+    problem.run_model()
+    before = problem["weighted_cp"][0]
+    problem["blend_weights"][:5] = [0, 0.8, 0, 0, 0.2]  # the root is now thinner than the next
+    problem["blend_weights"][15:] = [0.6, 0, 0, 0, 0.4]
+    problem.run_model()
+    blade = design_case(problem.model.options["case"], outputs_of(problem))
+    fresh = load_case(blade, {"blending.optimize": False})
+    found = own(fresh)
+    change = found["weighted_cp"] - before
+    assert abs(change) > 1e-3 and problem["weighted_cp"] - before == pytest.approx(change, rel=0.2)
+    back = load_case(export(fresh, "windio", "blade.yaml"))
+    assert own(back)["aep"] == pytest.approx(found["aep"], rel=1e-3)
+
+
+def test_blend_weights_as_variables_need_blending_by_span():
+    with pytest.raises(InputError, match="blend_by: span"):
+        load_case("small-rotor", {"blending.optimize": True, "blade.blend_by": "thickness"})
 
 
 @slow

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_bvp
 from scipy.optimize import minimize
+from support import own
 
 from mdao_blade import Beam, LayupSection, TableSection, load_case
 from mdao_blade.case.tables import tables
@@ -146,6 +147,23 @@ def test_cantilever_closed_forms(case):
     assert sheared["tip_deflection"][0] == pytest.approx(
         bending + 1e3 * LENGTH**2 / (2 * 1e7), rel=5e-3
     )
+
+
+def test_a_table_of_the_default_sections_and_a_shear_rigid_beam_give_the_default(case, baseline):
+    table = {
+        "span": tables(case).stations.span,
+        "twist": baseline["twist"] + baseline["principal_angle"],
+        "mass": baseline["mass_per_length"],
+        "flap_stiffness": baseline["flap_stiffness"],
+        "edge_stiffness": baseline["edge_stiffness"],
+    }
+    structure = {"model": "table", "table": {key: list(column) for key, column in table.items()}}
+    tabulated = own(load_case(case, {"structure": structure}))
+    for name in ("blade_mass", "tip_deflection"):  # the table is averaged over each element again
+        assert tabulated[name] == pytest.approx(baseline[name], rel=0.01)
+    timoshenko = Beam(case=load_case(case, {"structure.beam": "timoshenko"}))
+    rigid = run(timoshenko, UNIFORM | {"shear_stiffness": 1e18})["tip_deflection"]
+    assert rigid == pytest.approx(run(Beam(case=case), UNIFORM)["tip_deflection"], rel=1e-9)
 
 
 def test_centrifugal_stiffening_and_gravity_match_the_differential_equation(case):

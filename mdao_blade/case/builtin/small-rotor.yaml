@@ -8,6 +8,7 @@ blade:  # a starting blade of this project's choosing: chord 0.25 (r/R)^-0.6
   twist: [19.5, 14.0, 9.8, 4.5, 1.7, 0.0, -2.0, -2.4]
   airfoils: [root, mid, semi, tip]
   airfoil_span: [0.0133, 0.3833, 0.6917, 0.9383]  # 20, 50, 75 and 95 % of the radius
+  blend_by: span
 rotor: {axial: true, hub_loss: false, high_thrust: glauert}
 control: {speed: fixed, pitch: fixed, max_rpm: 80.0, cut_in: 3.0, cut_out: 15.0, rated_power: 5.0e+3, efficiency: 1.0}
 site: {air_density: 1.0303, weibull_scale: 7.07, weibull_shape: 2.29}
