@@ -101,6 +101,7 @@ def rotor():
         blade = design_case(run.case, outputs_of(run.problem(run.pick())))  # with fresh polars
         settings = [
             {},
+            {"elements": 120},
             {"stations": [0.0133, 0.3833, 0.6917, 0.9383]},
             {"rotor.high_thrust": "buhl"},
         ]
@@ -110,7 +111,15 @@ def rotor():
         ]
         rows.append([name, *(f"{value:.4f}" for value in found), run.summary["status"]])
     table(
-        ["Search", "30 elements", "Four stations", "30 elements, Buhl's correction", "Status"], rows
+        [
+            "Search",
+            "30 elements",
+            "120 elements",
+            "Four stations",
+            "30 elements, Buhl's correction",
+            "Status",
+        ],
+        rows,
     )
 
 
