@@ -27,8 +27,8 @@ Place = str | os.PathLike[str]
 def analyze(case: Case, out: Place | None = None, **replacements: System) -> dict[str, Any]:
     """Evaluate the case's own blade. With ``out``, write its report and N2 diagram there."""
     folder = Path(out) if out else None
-    if folder and ((folder / files.SUMMARY).exists() or (folder / files.CASE).exists()):
-        raise InputError(f"{folder} holds a run; choose another folder")
+    if folder:
+        files.check_free_for_analysis(folder)
     problem = own_blade_problem(case, replacements)
     values = outputs_of(problem)
     details = own_details(case, values, replacements)

@@ -21,6 +21,10 @@ _RIVALS = (
 )
 FILE_KEYS: tuple[str, ...] = ("base", "blade.file", "site.file", "site.column", "structure.file")
 FILE_KEYS += tuple(f"airfoils.*.{key}" for key in ("polar", "outline", "analysis"))
+_MISPLACED = {
+    "base": "only a case file has a base; give that turbine as the case itself",
+    "site.column": "needs site.file beside it",
+}
 
 
 def merge(base: Keys, changes: Mapping[str, Any]) -> Keys:
@@ -87,6 +91,8 @@ def _explain(error: Any) -> tuple[tuple[Any, ...], str]:
     if error["type"] in ("extra_forbidden", "invalid_key"):
         known = [key for key, _ in all_keys()] + list(FILE_KEYS)
         key = ".".join(map(str, _leaves(path, error["input"])))
+        if key in _MISPLACED:
+            return path, f"{key}: {_MISPLACED[key]}"
         by_name = [name for name in known if name.rpartition(".")[2] == str(path[-1]).lower()]
         nearest = (by_name or difflib.get_close_matches(key.lower(), known, 1, 0.0))[0]
         return path, f"unknown key {key}; the nearest known key is {nearest}"

@@ -61,7 +61,7 @@ class Layup(Section):
     mat: Laminate = 0.0004
     """m."""
     skin: Laminate | None = None
-    """Each face of the shell and webs, m. Default: 1.3 mm at 63 m radius, in proportion."""
+    """Each face of shell and webs, m. Default: 1.3 mm at 63 m radius, in proportion, from 0.5 mm."""
     fore_core: Annotated[float, Field(gt=0, le=0.1)] = 0.005
     """Core ahead of the webs, over the chord."""
     aft_core: Annotated[float, Field(gt=0, le=0.1)] = 0.01

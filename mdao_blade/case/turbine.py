@@ -14,6 +14,7 @@ from mdao_blade.case.fields import (
     require_same_length,
 )
 
+MAX_POLARS = 50
 Angle = Annotated[float, Field(ge=-30, le=30)]
 Pitch = Annotated[float, Field(ge=-45, le=90)]
 Thickness = Annotated[float, Field(gt=0.005, le=1.05)]
@@ -101,7 +102,7 @@ class Polar(Section):
 
 
 class Airfoil(Section):
-    polars: list[Polar] = Field(min_length=1, max_length=50)
+    polars: list[Polar] = Field(min_length=1, max_length=MAX_POLARS)
     """One table for each Reynolds number."""
     thickness: Thickness | None = None
     """Thickness over chord. Default: that of the outline."""

@@ -23,10 +23,10 @@ def _overrides(settings: list[str] | None) -> Result:
         key, equals, text = setting.partition("=")
         if not equals or not key.strip():
             raise InputError(f"--set {setting}: write it as KEY=VALUE, such as site.mean_wind=9")
-        literal = key.strip() == "name" or key.strip().endswith(
-            (".file", ".polar", ".outline", ".column")
-        )
-        overrides[key.strip()] = text if literal else Document(text, f"--set {key}").data
+        key = key.strip()
+        literal = key == "name" or key.endswith((".file", ".outline", ".column"))
+        literal |= key.endswith(".polar") and not (text.startswith("[") and text.endswith("]"))
+        overrides[key] = text if literal else Document(text, f"--set {key}").data
     return overrides
 
 

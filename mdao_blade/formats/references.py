@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from mdao_blade.case.defaults import outline_thickness
 from mdao_blade.case.keys import Keys, merge
+from mdao_blade.case.turbine import MAX_POLARS
 from mdao_blade.errors import InputError
 from mdao_blade.formats.openfast import MAX_AIRFOILS, read_elastodyn_blade
 from mdao_blade.formats.outline import read_outline
@@ -83,6 +84,12 @@ def with_files(layer: Keys, base: Keys, folder: Path, locate: Locate) -> Keys:
             path(name, "blade", "file"), known if isinstance(known, dict) else {}
         )
         layer = merge(table, layer)
+        first, last = table["blade"]["span"][0], table["blade"]["span"][-1]
+        if first > 0.25 or last < 0.9:
+            notes.append(
+                f"Warning: {name} covers only {first:.0%} to {last:.0%} of the blade, and its end "
+                "rows are held beyond that; check turbine.hub_radius and turbine.radius."
+            )
     if name := take("site", "file"):
         column = take("site", "column")
         layer["site"]["histogram"], note = read_site(
@@ -104,10 +111,11 @@ def with_files(layer: Keys, base: Keys, folder: Path, locate: Locate) -> Keys:
             points = read_outline(path(outline, "airfoils", label, "outline"))
             airfoil["x"], airfoil["y"] = points.T.tolist()
         if polar:
-            paths = [
-                path(x, "airfoils", label, "polar")
-                for x in (polar if isinstance(polar, list) else [polar])[:50]
-            ]
+            names = polar if isinstance(polar, list) else [polar]
+            if len(names) > MAX_POLARS:
+                place = locate(("airfoils", label, "polar"))
+                raise InputError(f"{place}: the limit is {MAX_POLARS} polars an airfoil")
+            paths = [path(x, "airfoils", label, "polar") for x in names]
             thickness = airfoil.get("thickness") or (outline and outline_thickness(*points.T))
             airfoil["polars"] = _polars(paths, thickness, notes)
         elif outline and (analysis or "polars" not in merge(base, layer)["airfoils"][label]):

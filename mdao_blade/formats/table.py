@@ -1,6 +1,5 @@
 """Spreadsheet tables with named columns: a blade, a wind histogram or a measured wind series."""
 
-import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -11,36 +10,23 @@ import numpy as np
 from mdao_blade.case.keys import Keys
 from mdao_blade.formats.deck import check_stations
 from mdao_blade.formats.text import MAX_BYTES, Line, read_lines, split, to_number
+from mdao_blade.formats.units import ANGLE, LENGTH, RATIO, SPEED, Units, name_and_unit
 
 MAX_SERIES_BYTES = 50_000_000
 _NOT_DATA = re.compile(r'#|"?(total|sum|mean|average)\b', re.I)
 _BIN = 0.5  # m/s
-_UNITS = {
-    "mm": 1e-3,
-    "cm": 1e-2,
-    "ft": 0.3048,
-    "in": 0.0254,
-    "rad": 180 / math.pi,
-    "%": 0.01,
-    "km/h": 1 / 3.6,
-    "kmh": 1 / 3.6,
-    "mph": 0.44704,
-    "kn": 0.514444,
-    "kt": 0.514444,
-    "knots": 0.514444,
+_BLADE = {  # the titles of each column, and its units
+    "radius": (r"r|radius|rnodes|relm", LENGTH),
+    "r/R": (r"r/r", RATIO),
+    "span": (r"span|span fraction", RATIO),
+    "chord": (r"c|chord", LENGTH),
+    "c/R": (r"c/r", RATIO),
+    "twist": (r"twist|twist angle|theta|beta", ANGLE),
+    "thickness": (r"t/c|rthick|relative thickness|thickness|thickness ratio", RATIO | LENGTH),
+    "prebend": (r"prebend", LENGTH),
+    "pitch_axis": (r"pitch axis", RATIO | LENGTH),
 }
-_BLADE = {
-    "radius": r"r|radius|rnodes|relm",
-    "r/R": r"r/r",
-    "span": r"span|span fraction",
-    "chord": r"c|chord",
-    "c/R": r"c/r",
-    "twist": r"twist|twist angle|theta|beta",
-    "thickness": r"t/c|rthick|relative thickness|thickness|thickness ratio",
-    "prebend": r"prebend",
-    "pitch_axis": r"pitch axis",
-    "airfoil": r"airfoil|aerofoil|profile|airfoil name",
-}
+_AIRFOIL = r"airfoil|aerofoil|profile|airfoil name"
 _SPEED = r"(?!.*(dir|std|sd\b|dev|max|min|gust)).*(speed|velocity|\bws|\bspd).*|wind|v|u"
 _FREQUENCY = r"(relative )?(freq\w*|prob\w*|hours|counts?|share|percent\w*|occurrences?)"
 
@@ -49,16 +35,7 @@ class _Column(NamedTuple):
     place: int
     title: str
     name: str
-    factor: float
-
-
-def _column(place: int, title: str) -> _Column:
-    words = re.sub(r"[_\s]+", " ", title.lower().lstrip("# ")).strip()
-    match = re.fullmatch(
-        r"(.*?) ?(?:[(\[](.*)[)\]]| (mm|cm|m|ft|deg|rad|m s|m/s|kmh|mph|knots|%))", words
-    )
-    name, unit = (match[1], match[2] or match[3]) if match else (words, "")
-    return _Column(place, title, name, _UNITS.get((unit or "").strip(), 1.0))
+    unit: str
 
 
 class _Table:
@@ -68,7 +45,7 @@ class _Table:
         for at, self.header in enumerate(lines[:100]):  # noqa: B020
             for separator in ("\t", ";", ",", "|", " "):
                 titles = split(self.header.text, separator)
-                self.columns = [_column(*pair) for pair in enumerate(titles)]
+                self.columns = [_Column(i, x, *name_and_unit(x)) for i, x in enumerate(titles)]
                 below = [x for x in lines[at + 1 : at + 4] if not x.text.startswith("#")]
                 lone = re.search("[\t;,|]", titles[0]) is None
                 if len(titles) == 1 and not (
@@ -88,9 +65,18 @@ class _Table:
         raise lines[0].error(f"found no header row with {wanted}, and numbers under it")
 
     def _take_units(self, units: list[str]) -> None:
-        for at, unit in enumerate(units[: len(self.columns)]):
-            factor = _UNITS.get(unit.lower().strip("()[] "), self.columns[at].factor)
-            self.columns[at] = self.columns[at]._replace(factor=factor)
+        for at, text in enumerate(units[: len(self.columns)]):
+            if unit := text.lower().strip("()[] "):
+                self.columns[at] = self.columns[at]._replace(unit=unit)
+
+    def factor(self, column: _Column, units: Units) -> float:
+        if column.unit and column.unit not in units:
+            usual = {factor: name for name, factor in reversed(units.items())}
+            raise self.header.error(
+                f"the unit {column.unit[:40]!r} of the column {column.title[:60]!r} is not one that "
+                f"it can have; use {', '.join(sorted(usual.values()))}"
+            )
+        return units.get(column.unit, 1.0)
 
     def matching(self, pattern: str) -> list[_Column]:
         return [column for column in self.columns if re.fullmatch(pattern, column.name)]
@@ -103,26 +89,29 @@ class _Table:
                 )
         return ["".join(row[column.place : column.place + 1]) for _, row in self.rows]
 
-    def numbers(self, column: _Column) -> list[float]:
+    def numbers(self, column: _Column, units: Units | None = None) -> list[float]:
+        factor = self.factor(column, units) if units else 1.0
         pairs = zip(self.rows, self.texts(column), strict=True)
-        return [line.number_in(text, column.title) * column.factor for (line, _), text in pairs]
+        return [line.number_in(text, column.title) * factor for (line, _), text in pairs]
 
 
 def read_blade_table(path: Path, turbine: Keys) -> Keys:
     """The keys `blade` and `turbine` from a table of stations. ``turbine`` is what is known."""
     table = _Table(
         read_lines(path, MAX_BYTES),
-        lambda t: t.matching(_BLADE["twist"]) and t.matching("c|chord|c/r"),
+        lambda t: t.matching(_BLADE["twist"][0]) and t.matching("c|chord|c/r"),
         "radius (or r/R, or span), chord, twist and airfoil",
     )
     found = {
-        name: match[0] for name, pattern in _BLADE.items() if (match := table.matching(pattern))
+        name: match[0]
+        for name, (pattern, _) in _BLADE.items()
+        if (match := table.matching(pattern))
     }
     position = next((name for name in ("radius", "r/R", "span") if name in found), None)
-    if position is None or "airfoil" not in found:
+    if position is None or not (airfoil := table.matching(_AIRFOIL)):
         raise table.header.error("the table needs the columns radius (or r/R, or span) and airfoil")
     lines = [line for line, _ in table.rows]
-    data = {name: table.numbers(column) for name, column in found.items() if name != "airfoil"}
+    data = {name: table.numbers(column, _BLADE[name][1]) for name, column in found.items()}
     check_stations(lines, data[position], chord=data.get("chord") or data["c/R"])
 
     radius = turbine.get("radius") or (data["radius"][-1] if position == "radius" else None)
@@ -139,13 +128,17 @@ def read_blade_table(path: Path, turbine: Keys) -> Keys:
                 "this station lies outside the blade, from turbine.hub_radius to radius"
             )
     span = np.clip(span, 0, 1)
-    names = [text.removeprefix("'") for text in table.texts(found["airfoil"])]
+    names = [text.removeprefix("'") for text in table.texts(airfoil[0])]
+    chord = data.get("chord") or [value * radius for value in data["c/R"]]
+    for name in ("thickness", "pitch_axis"):
+        if name in found and found[name].unit in LENGTH:
+            data[name] = [x / max(c, 1e-9) for x, c in zip(data[name], chord, strict=True)]
     thickness = data.get("thickness")
-    if thickness and max(thickness) > 1.5:  # in per cent
+    if thickness and max(thickness) > 1.5 and found["thickness"].unit not in LENGTH:  # in per cent
         thickness = [value / 100 for value in thickness]
     blade = {
         "span": span.tolist(),
-        "chord": data.get("chord") or [value * radius for value in data["c/R"]],
+        "chord": chord,
         "twist": data["twist"],
         "thickness": thickness,
         "prebend": data.get("prebend"),
@@ -157,7 +150,7 @@ def read_blade_table(path: Path, turbine: Keys) -> Keys:
 
 
 def _histogram(table: _Table, speed: _Column, frequency: _Column) -> Keys:
-    centres, counts = np.array(table.numbers(speed)), table.numbers(frequency)
+    centres, counts = np.array(table.numbers(speed, SPEED)), table.numbers(frequency)
     check_stations([line for line, _ in table.rows], centres.tolist())
     for (line, _), count in zip(table.rows, counts, strict=True):
         if count < 0 or len(centres) < 2:
@@ -172,22 +165,23 @@ def read_site(path: Path, column: str | None) -> tuple[Keys, str]:
     lines = read_lines(path, MAX_SERIES_BYTES)
     if to_number(lines[0].text) is not None:  # one bare column
         lines.insert(0, Line(path, 0, column or "speed"))
-    pattern = re.escape(_column(0, column).name) if column else _SPEED
+    pattern = re.escape(name_and_unit(column)[0]) if column else _SPEED
     table = _Table(lines, lambda t: t.matching(pattern), f"a column for {column or 'wind speed'}")
-    speed, *others = table.matching(pattern)
+    alike = table.matching(pattern)
+    speed, *others = [x for x in alike if x.title.lower() == str(column).lower()] or alike
     if others:
         titles = ", ".join(found.title for found in (speed, *others))
         raise table.header.error(f"several columns may be the wind ({titles}); set site.column")
     if frequency := table.matching(_FREQUENCY):
         return _histogram(table, speed, frequency[0]), f"The speeds in {path.name} are bin centres."
 
-    values = []
+    values, factor = [], table.factor(speed, SPEED)
     for (line, _), text in zip(table.rows, table.texts(speed), strict=True):
         value = to_number(text)
         if value is None and text.lower().strip("#") not in ("", "-", "na", "n/a", "null"):
             raise line.error(f"{speed.title} must be a number or empty, not {text[:40]!r}")
-        if value is not None and 0 <= value * speed.factor < 99:
-            values.append(value * speed.factor)
+        if value is not None and 0 <= value * factor < 99:
+            values.append(value * factor)
     if len(values) < 10:
         raise lines[-1].error(f"a wind series needs 10 or more valid speeds, but has {len(values)}")
     # Bins are centred on multiples of their width, on which rounded records fall.

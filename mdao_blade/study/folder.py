@@ -1,5 +1,6 @@
 """The files of a run's folder, and reading and writing the small ones."""
 
+import contextlib
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -44,6 +45,17 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def read_case(folder: Path) -> Case:
     return validate(read_json(folder / CASE), lambda _: str(folder / CASE))
+
+
+def check_free_for_analysis(folder: Path) -> None:
+    """Refuse a folder where a report would replace anything but an earlier analysis."""
+    held = [name for name in RUN_FILES if (folder / name).exists()]
+    if CASE in held or SUMMARY in held:
+        raise InputError(f"{folder} holds a run; choose another folder")
+    with contextlib.suppress(InputError):
+        if not held or "baseline" in read_json(folder / DETAILS):
+            return
+    raise InputError(f"{folder} already holds {held[0]}; choose another folder")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

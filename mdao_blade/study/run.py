@@ -89,6 +89,7 @@ class Run:
     def history_to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write ``history`` for a spreadsheet."""
         table = self.history.reset_index()
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
         files.write_csv(Path(path), list(table.columns), table.itertuples(index=False))
 
     @cached_property

@@ -43,6 +43,10 @@ def test_init_writes_the_same_case_and_overwrites_nothing(name):
         ("control.min_rpm=50", "min_rpm is above"),
         ("structure.file=absent.dat", "no file 'absent.dat'"),
         ("elements", "KEY=VALUE"),
+        ("site.column=speed", "needs site.file"),
+        ("base=riso", "only a case file has a base"),
+        ("airfoils.Cylinder.polar=[a.csv,b.csv]", "no file 'a.csv'"),
+        (f"airfoils.Cylinder.polar={['a.csv'] * 51}", "the limit is 50 polars"),
     ],
 )
 def test_bad_settings_are_refused_by_name(setting, message):
@@ -70,6 +74,11 @@ def test_bad_case_files_are_refused(text, message):
     Path("case.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         load_case("case.yaml")
+
+
+def test_a_table_that_stops_short_of_the_tip_gets_a_warning():
+    table = {"blade.file": str(SAMPLES / "blade.csv"), "turbine.radius": 9.5}
+    assert any("0% to 50%" in note for note in load_case(SAMPLES / "case.yaml", table).assumptions)
 
 
 def test_rival_keys_replace_each_other_and_tiny_twist_bounds_get_a_warning():

@@ -117,6 +117,53 @@ def test_a_wind_histogram_and_an_ambiguous_series():
 
 
 @pytest.mark.parametrize(
+    ("header", "speed"),
+    [
+        ("Wind speed (m/s)", 10),
+        ("wind speed (80 m)", 10),
+        ("ws 100 ft", 10),
+        ("Speed (80m) [kts]", 5.144),
+        ("wind_speed_80_kts", 5.144),
+        ("speed (KPH)", 2.778),
+        ("speed (ft/s)", 3.048),
+        ("speed,hour\nmph,", 4.470),
+    ],
+)
+def test_the_unit_of_a_wind_series(header, speed):
+    site = read_site(written(header + ("\n10,1" if "," in header else "\n10") * 10), None)[0]
+    at = site["frequency"].index(10)
+    assert site["edges"][at] < speed < site["edges"][at + 1]
+
+
+def test_columns_that_differ_only_in_brackets_can_be_chosen():
+    series = written("speed (40m),speed (80m),speed (m/s),speed (mph)\n" + "5,7,9,11\n" * 10)
+    tops = [read_site(series, name)[0]["edges"][-1] for name in ("speed (80m)", "speed (m/s)")]
+    assert tops == [7.25, 9.25]
+
+
+def test_the_units_of_a_blade_table():
+    text = (
+        "r (ft),chord (inch),twist (radians),thickness (mm),airfoil\n2,10,0.1,50.8,a\n10,5,0,12.7,a"
+    )
+    found = read_blade_table(written(text), {})
+    assert found["turbine"] == pytest.approx({"radius": 3.048, "hub_radius": 0.6096})
+    for key, values in {
+        "chord": [0.254, 0.127],
+        "twist": [5.72958, 0],
+        "thickness": [0.2, 0.1],
+    }.items():
+        assert found["blade"][key] == pytest.approx(values)
+
+
+@pytest.mark.parametrize("title", ["chord (cubits)", "chord (deg)"])
+def test_an_unknown_unit_is_refused(title):
+    with pytest.raises(InputError, match="line 1: the unit .* use cm, ft, in, m, mm"):
+        read_blade_table(written((SAMPLES / "blade.csv").read_text().replace("chord", title)), {})
+    with pytest.raises(InputError, match="the unit 'bft'"):
+        read_site(written("speed (Bft)" + "\n4" * 10), None)
+
+
+@pytest.mark.parametrize(
     ("old", "new"), [("0.45", "-0.45"), ("2.25,", "0.4,"), ("5.25", "NaN"), (",5.25,plain", "")]
 )
 def test_bad_blade_rows_are_refused_with_their_line(old, new):

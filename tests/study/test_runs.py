@@ -93,16 +93,26 @@ def test_no_feasible_design_exits_with_1_and_names_the_constraint():
     assert not summary["least_infeasible"]["feasible"]
 
 
+def test_an_analysis_replaces_only_an_earlier_analysis(run):
+    assert "holds a run" in cli("analyze", "--out", run.folder, status=2).stderr
+    Path("report.html").write_text("mine")
+    assert "already holds report.html" in cli("analyze", "--out", ".", status=2).stderr
+    assert Path("report.html").read_text() == "mine"
+    for name in ("first", "second"):
+        cli("analyze", "--out", "look", "--set", f"name={name}")
+    assert "<h1>second</h1>" in Path("look/report.html").read_text(encoding="utf-8")
+
+
 def test_an_unfinished_run_gets_a_report(run):
     shutil.copytree(run.folder, "killed")
     for name in ("report.html", "details.json", "front.csv"):
         Path("killed", name).unlink()
     Path("killed/summary.json").write_text(json.dumps(run.summary | {"status": "running"}))
-    cli("report", "killed", "--history", "history.csv")
+    cli("report", "killed", "--history", "new/history.csv")
     assert Path("killed/front.csv").read_text() == (run.folder / "front.csv").read_text()
     assert (
         Path("killed/report.html").exists()
-        and len(Path("history.csv").read_text().splitlines()) == 301
+        and len(Path("new/history.csv").read_text().splitlines()) == 301
     )
 
 
