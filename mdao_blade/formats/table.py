@@ -13,7 +13,8 @@ from mdao_blade.formats.text import MAX_BYTES, Line, read_lines, split, to_numbe
 from mdao_blade.formats.units import ANGLE, LENGTH, RATIO, SPEED, Units, name_and_unit
 
 MAX_SERIES_BYTES = 50_000_000
-_NOT_DATA = re.compile(r'#|"?(total|sum|mean|average)\b', re.I)
+# Comments and sums. A spreadsheet's error, such as #REF!, is not a comment.
+_NOT_DATA = re.compile(r'#(?!n/a|div/0!|[a-z]+[!?](\W|$))|"?(total|sum|mean|average)\b', re.I)
 _BIN = 0.5  # m/s
 _BLADE = {  # the titles of each column, and its units
     "radius": (r"r|radius|rnodes|relm", LENGTH),
@@ -66,7 +67,7 @@ class _Table:
 
     def _take_units(self, units: list[str]) -> None:
         for at, text in enumerate(units[: len(self.columns)]):
-            if unit := text.lower().strip("()[] "):
+            if unit := text.lower().strip("()[] -–"):
                 self.columns[at] = self.columns[at]._replace(unit=unit)
 
     def factor(self, column: _Column, units: Units) -> float:

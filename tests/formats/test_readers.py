@@ -125,6 +125,7 @@ def test_a_wind_histogram_and_an_ambiguous_series():
         ("Speed (80m) [kts]", 5.144),
         ("wind_speed_80_kts", 5.144),
         ("speed (KPH)", 2.778),
+        ("speed (kph),hour\n[-],[-]", 2.778),
         ("speed (ft/s)", 3.048),
         ("speed,hour\nmph,", 4.470),
     ],
@@ -164,7 +165,14 @@ def test_an_unknown_unit_is_refused(title):
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [("0.45", "-0.45"), ("2.25,", "0.4,"), ("5.25", "NaN"), (",5.25,plain", "")]
+    ("old", "new"),
+    [
+        ("0.45", "-0.45"),
+        ("2.25,", "0.4,"),
+        ("5.25", "NaN"),
+        (",5.25,plain", ""),
+        ("2.25,", "#REF!,"),
+    ],
 )
 def test_bad_blade_rows_are_refused_with_their_line(old, new):
     with pytest.raises(InputError, match="line 3"):
