@@ -9,12 +9,11 @@ import numpy as np
 
 from mdao_blade.case.keys import Keys
 from mdao_blade.formats.deck import check_stations
-from mdao_blade.formats.text import MAX_BYTES, Line, read_lines, split, to_number
+from mdao_blade.formats.text import MAX_BYTES, SHEET_ERROR, Line, read_lines, split, to_number
 from mdao_blade.formats.units import ANGLE, LENGTH, RATIO, SPEED, Units, name_and_unit
 
 MAX_SERIES_BYTES = 50_000_000
-# Comments and sums. A spreadsheet's error, such as #REF!, is not a comment.
-_NOT_DATA = re.compile(r'#(?!n/a|div/0!|[a-z]+[!?](\W|$))|"?(total|sum|mean|average)\b', re.I)
+_NOT_DATA = re.compile(rf'(?!{SHEET_ERROR})#|"?(total|sum|mean|average)\b', re.I)
 _BIN = 0.5  # m/s
 _BLADE = {  # the titles of each column, and its units
     "radius": (r"r|radius|rnodes|relm", LENGTH),

@@ -17,6 +17,7 @@ log = logging.getLogger("mdao_blade")
 
 MAX_BYTES = 5_000_000
 MAX_LINE = 100_000
+SHEET_ERROR = r"#(?:N/A|DIV/0!|REF!|VALUE!|NUM!|NULL!|NAME\?)"  # a bad cell, and not a comment
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|nan|inf(?:inity)?)", re.I)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?:[ed][+-]?\d+)?", re.I)
 _MARKS = (
@@ -114,7 +115,7 @@ def split(text: str, separator: str) -> list[str]:
 
 def cells(text: str) -> list[str]:
     """The cells of a row of numbers, whatever separates them, up to any comment."""
-    text = re.split(r"[!#]", text, maxsplit=1)[0].strip()
+    text = re.split(r"[!#]", re.sub(SHEET_ERROR, "NaN", text), maxsplit=1)[0].strip()
     words = text.split()
     decimal_commas = len(words) > 1 and all(to_number(word) is not None for word in words)
     separator = next((mark for mark in ";|" if mark in text), " " if decimal_commas else ",")

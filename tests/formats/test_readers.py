@@ -71,13 +71,14 @@ def test_polar_rows_are_sorted_and_merged(order, repeated):
     [
         ("0 0.3 0.01\n5 0.8 0.01\n0 0.6 0.01\n", "line 1: the angle 0 has other values on line 3"),
         ("0 0.3 0.01\n5 nan 0.01\n", "line 2"),
+        ("0,0.3,0.01\n#REF!,0.8,0.01\n10,1.1,0.02\n", "line 2"),
         ("alpha,cl,cd\n0,n/a,0.01\n5,0.8,0.01\n", "line 2"),
         ("0 0.3 0.01\n5 0.8 0.01\n10 1.1", "line 3"),
         ("0 0.3 0.01\n5 0.8 -0.2\n", "line 2"),
         ("1 NumTabs\n1 Re\n999999999 NumAlf\n0 0 0\n", "line 3: the number of rows"),
         ("x" * 6_000_000, "over the limit"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_bad_polars_are_refused_with_their_line(text, message):
     assert message in cli("polar", written(text), status=2).stderr
