@@ -112,7 +112,12 @@ def cp_surface(details: Details) -> Figure | None:
         label="Cp (–); blank below zero",
     )
     axis.plot(
-        blade["tsr_opt"], blade["pitch_opt_deg"], "*", color=ACCENT, markersize=11, label="Region I"
+        blade["tsr_opt"],
+        blade["pitch_opt_deg"],
+        "*",
+        color=ACCENT,
+        markersize=11,
+        label="Design point",
     )
     axis.set(xlabel="Tip-speed ratio (–)", ylabel="Pitch (deg)")
     axis.legend(loc="upper right")

@@ -59,7 +59,7 @@ def _verdict(details: Details, summary: dict[str, Any] | None) -> str:
         return "This blade meets its limits."
     goals = [QUANTITIES[name] for name in details["objectives"]]
     found = [
-        f"{q.label.lower()} {100 * (blade[q.key] / details['baseline'][q.key] - 1):+.2f} %"
+        f"{q.label.lower()} {100 * (blade[q.key] / details['baseline'][q.key] - 1):+z.2f} %"
         for q in goals
     ]
     role = "The best compromise" if len(goals) > 1 else "The best design"

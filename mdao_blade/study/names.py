@@ -63,5 +63,5 @@ def comparison(baseline: dict[str, Any], design: dict[str, Any] | None) -> list[
         rows.append([label, unit, readable(old, factor)])
         if design:
             ratio = old and new and unit != "deg"
-            rows[-1] += [readable(new, factor), f"{100 * (new / old - 1):+.2f} %" if ratio else ""]  # type: ignore[operator]
+            rows[-1] += [readable(new, factor), f"{100 * (new / old - 1):+z.2f} %" if ratio else ""]  # type: ignore[operator]
     return rows

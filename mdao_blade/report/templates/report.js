@@ -36,10 +36,11 @@ function drawFront() {
   if (solid) {
     const [z, x, y] = changes;
     const type = "scatter3d";
-    const scene = { xaxis: titled(x[0]), yaxis: titled(y[0]), zaxis: titled(z[0]), aspectmode: "cube", camera: { eye: { x: -1.5, y: -1.5, z: 0.7 } } };
+    const scene = { xaxis: titled(x[0]), yaxis: titled(y[0]), zaxis: titled(z[0]), aspectmode: "cube", camera: { eye: { x: -1.5, y: -1.5, z: 0.6 }, center: { z: -0.2 } } };
     const traces = [
       { ...dots, type, x: x[1], y: y[1], z: z[1], marker: { ...dots.marker, size: 4 } },
-      { ...cross, type, x: [0], y: [0], z: [0], marker: { ...cross.marker, size: 4 } },
+      // In 3-D the symbol "x" is an emoji, which not every system has a font for.
+      { ...cross, type, x: [0], y: [0], z: [0], marker: { ...cross.marker, symbol: "cross", size: 12 } },
       { ...ring, type, x: [], y: [], z: [] },
     ];
     Plotly.newPlot("front", traces, { height: 560, scene, showlegend: false, uirevision: "kept", margin: { t: 0, r: 0, b: 0, l: 0 } }, config);
