@@ -92,6 +92,8 @@ def write_page(folder: Path, details: Details, kind: str | None = None) -> Path:
     summary = files.read_json(folder / files.SUMMARY) if (folder / files.SUMMARY).exists() else None
     if summary and "counts" in details:  # of a run that is still going, as of its checkpoint
         summary |= dict(zip(("evaluations", "gradients", "failed"), details["counts"], strict=True))
+    if summary:
+        details = details | {"evaluations": summary["evaluations"]}
     figures = {
         name: (title, figure)
         for name, (title, draw) in FIGURES.items()

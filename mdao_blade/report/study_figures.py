@@ -59,12 +59,13 @@ def convergence(details: Details) -> Figure | None:
         axis.set(xlabel="Evaluations, with a gradient counted as four", ylabel="Hypervolume (–)")
     elif trace:
         quantity = QUANTITIES[details["objectives"][0]]
-        ids, _, values = np.transpose(trace)
+        ids, _, values = np.transpose([*trace, [details["evaluations"] - 1, *trace[-1][1:]]])
         axis.step(
             ids + 1,
             values * quantity.factor,
             ".-",
             where="post",
+            markevery=slice(-1),
             color=DESIGN,
             label="Best feasible design",
         )
@@ -76,6 +77,7 @@ def convergence(details: Details) -> Figure | None:
         )
         axis.set(xlabel="Evaluations", ylabel=f"{quantity.label} ({quantity.unit or '–'})")
         axis.ticklabel_format(useOffset=False)
+        axis.locator_params("x", integer=True)
         axis.legend(frameon=False)
     else:
         return None
