@@ -24,7 +24,11 @@ def cache_folder() -> Path | None:
         Path(name).mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=name).close()
     except OSError as error:
-        log.warning("Cannot write to %s (%s), so every run compiles anew.", name, error.strerror)
+        log.warning(
+            "Cannot write to %s (%s), so every process compiles anew; set MDAO_BLADE_CACHE.",
+            name,
+            error.strerror,
+        )
         return None
     return Path(name)
 
