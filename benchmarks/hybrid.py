@@ -1,6 +1,6 @@
 """The hybrid at a budget of 11,000 against NSGA-II at 110,000, on the NREL 5 MW blade.
 
-Usage: python benchmarks/hybrid.py [SEEDS OF THE HYBRID] [SEEDS OF NSGA-II]
+Usage: python benchmarks/hybrid.py [SEEDS]
 """
 
 import json
@@ -10,51 +10,51 @@ import numpy as np
 from common import IMAGES, command, scratch, table
 from matplotlib.figure import Figure
 
-BUDGETS = {"hybrid": 11_000, "nsga2": 110_000}
+NSGA2 = "--driver nsga2 --evaluations 110000"
+SEARCHES = {
+    "Hybrid": "--driver hybrid --evaluations 11000",
+    "NSGA-II": NSGA2,
+    "NSGA-II, thinned by hypervolume": f"{NSGA2} --set study.options.survival=hypervolume",
+}
+
+
+def read(folder):
+    """A run's seconds, and its budget spent and hypervolume after each generation."""
+    history = json.loads((folder / "details.json").read_text())["history"]
+    curve = [np.array([entry[key] for entry in history]) for key in ("spent", "hypervolume")]
+    return json.loads((folder / "summary.json").read_text())["seconds"], *curve
+
+
+def to_reach(runs, target):
+    spent = np.median([min(x[y >= target], default=np.inf) for _, x, y in runs])
+    return f"{spent:,.0f}" if np.isfinite(spent) else "never"
 
 
 def show(folders):
+    runs = {name: [read(folder) for folder in own] for name, own in folders.items()}
+    ends = {name: [y[-1] for *_, y in own] for name, own in runs.items()}
+    targets = [np.median(ends[name]) for name in ("NSGA-II", "Hybrid")]
     figure, rows = Figure(figsize=(6.5, 3.6), layout="constrained"), []
     axis = figure.add_subplot(
         xlabel="Evaluations, with a gradient counted as four",
         ylabel="Hypervolume (–)",
         xscale="log",
     )
-    for colour, (driver, own) in enumerate(folders.items()):
-        summaries = [json.loads((folder / "summary.json").read_text()) for folder in own]
-        for at, folder in enumerate(own):
-            history = json.loads((folder / "details.json").read_text())["history"]
-            curve = ([entry[key] for entry in history] for key in ("spent", "hypervolume"))
-            axis.plot(*curve, f"C{colour}", label=None if at else driver)
-        volumes, seconds = (
-            [summary[key] for summary in summaries] for key in ("hypervolume", "seconds")
-        )
-        spread = f"{min(volumes):.4f} to {max(volumes):.4f}"
-        rows.append(
-            [driver, len(own), f"{np.median(volumes):.4f}", spread, f"{np.median(seconds):.0f}"]
-        )
+    for colour, (name, own) in enumerate(runs.items()):
+        for at, (_, x, y) in enumerate(own):
+            axis.plot(x, y, f"C{colour}", linewidth=1, label=None if at else name)
+        volume = f"{np.median(ends[name]):.4f} ({min(ends[name]):.4f} to {max(ends[name]):.4f})"
+        seconds = f"{np.median([run[0] for run in own]):.0f}"
+        rows.append([name, volume, seconds, *(to_reach(own, target) for target in targets)])
     axis.legend(frameon=False)
     figure.savefig(IMAGES / "hybrid.png", dpi=130)
-    table(["Driver", "Seeds", "Median hypervolume", "Range", "Median seconds"], rows)
+    table(["Search", "Hypervolume", "Seconds", *(f"To reach {x:.4f}" for x in targets)], rows)
 
 
 if __name__ == "__main__":
-    counts = [*map(int, sys.argv[1:]), 5, 5]
-    runs = {
-        driver: [scratch() for _ in range(count)]
-        for driver, count in zip(BUDGETS, counts, strict=False)
-    }
-    for driver, own in runs.items():
+    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 5
+    folders = {name: [scratch() for _ in range(seeds)] for name in SEARCHES}
+    for name, own in folders.items():
         for seed, folder in enumerate(own, start=1):
-            command(
-                "optimize",
-                "--driver",
-                driver,
-                "--evaluations",
-                BUDGETS[driver],
-                "--seed",
-                seed,
-                "--out",
-                folder,
-            )
-    show(runs)
+            command("optimize", *SEARCHES[name].split(), "--seed", seed, "--out", folder)
+    show(folders)
