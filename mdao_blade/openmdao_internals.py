@@ -81,8 +81,8 @@ class FeedForwardSolver(om.DirectSolver):
 
 def _prepare(parts: Iterable[Any], order: int) -> list[Any]:
     """Let the components that compile their values or partials do so side by side."""
-    able = [part for part in parts if hasattr(part, "prepare")]
-    return [part.prepare(part._inputs, part._outputs, order) for part in able]
+    able = [part for part in parts if hasattr(part, "start_compiling")]
+    return [part.start_compiling(part._inputs, part._outputs, order) for part in able]
 
 
 class FeedForwardRun(om.NonlinearRunOnce):
@@ -122,7 +122,7 @@ def choose_solvers(group: om.Group, feed_forward: bool) -> None:
 class Chain:
     """Total derivatives by the chain rule in all directions at once; OpenMDAO takes one at a time.
 
-    It serves a model of nothing but components that give ``partial_places`` and
+    It serves a model of nothing but ``chainable`` components, which give ``partial_places`` and
     ``partial_values``, in sequence, and connected whole and in the same units.
     """
 
@@ -162,7 +162,7 @@ class Chain:
             return writer < reader and alike and not inputs[name]["src_inds_list"]
 
         suited = (
-            all(hasattr(part, "partial_places") for part in parts)
+            all(getattr(part, "chainable", False) for part in parts)
             and not any(system._owns_approx_jac for system in systems)
             and all(plain(*pair) for pair in model._conn_global_abs_in2out.items())
         )

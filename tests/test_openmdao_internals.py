@@ -15,6 +15,7 @@ from support import ROOT, study_model
 from mdao_blade import BemRotor, BladeGroup, PSODriver, SLSQPDriver
 from mdao_blade import openmdao_internals as internals
 from mdao_blade.drivers.kriging import Surrogate
+from mdao_blade.drivers.model import Model
 
 
 def test_our_rows_are_those_that_sqlite_recorder_writes():
@@ -102,6 +103,30 @@ def test_the_chain_gives_the_totals_that_openmdao_gives(case, baseline):
     assert internals.Chain.of(model.kept.model)
     ours, theirs = model._total_jacobian(), model.driver.total_jacobian()
     np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-12)
+
+
+def test_a_subclass_keeps_its_own_partials_under_a_driver(case):
+    class Halved(BemRotor):
+        def compute(self, inputs, outputs):
+            super().compute(inputs, outputs)
+            outputs.asarray()[:] /= 2
+
+        def compute_partials(self, inputs, partials):
+            super().compute_partials(inputs, partials)
+            for output, name, _ in self.pairs():
+                partials[output, name] /= 2
+
+    prob = om.Problem(reports=False, driver=SLSQPDriver())
+    prob.model.add_subsystem("rotor", Halved(case=case, points=1), promotes=["*"])
+    prob.model.add_design_var("wind_speed", lower=5.0, upper=11.0)
+    prob.model.add_objective("thrust")
+    prob.setup().final_setup()
+    model = Model(prob.driver, 0.0)
+    model.evaluate(model.start)
+    slope, before = model._total_jacobian()[0, 0], prob["thrust"][0]
+    prob["wind_speed"] += 1e-5
+    prob.run_model()
+    assert slope == pytest.approx((prob["thrust"][0] - before) / 1e-5, rel=1e-3)
 
 
 def test_a_model_with_other_units_or_parts_has_no_chain(case, baseline):

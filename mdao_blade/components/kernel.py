@@ -204,7 +204,7 @@ class KernelComponent(CaseComponent):
             self._kernels = self._build(list(inputs), list(outputs))
         return self._kernels[order]
 
-    def prepare(self, inputs: Any, outputs: Any, order: int) -> Future[Any]:
+    def start_compiling(self, inputs: Any, outputs: Any, order: int) -> Future[Any]:
         """Start compiling the values (order 0) or the partials (order 1)."""
         return self._kernel(inputs, outputs, order).prepare(inputs.asarray())
 
@@ -215,6 +215,11 @@ class KernelComponent(CaseComponent):
             if bad := [name for name in inputs if not np.isfinite(inputs[name]).all()]:
                 raise om.AnalysisError(f"the input {', '.join(bad)} is not finite")
             raise om.AnalysisError(self.explain(inputs, outputs))
+
+    @property
+    def chainable(self) -> bool:
+        """Whether ``partial_values`` are the partials; a subclass may compute others."""
+        return type(self).compute_partials is KernelComponent.compute_partials
 
     def partial_places(self) -> Iterator[tuple[str, str, Array, Array]]:
         """The output, input, rows and columns of each block of ``partial_values``, in order."""

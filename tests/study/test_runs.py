@@ -214,6 +214,14 @@ def test_a_refused_resume_changes_nothing(run):
 
 
 @pytest.mark.slow
+def test_slsqp_converges_with_ccblade():
+    pytest.importorskip("wisdem")
+    summary = cli("optimize", "--driver", "slsqp", "--set", "rotor.model=ccblade", "--json")
+    assert summary["status"] == "converged"
+    assert summary["best"]["aep_kwh"] > 1.01 * summary["baseline"]["aep_kwh"]
+
+
+@pytest.mark.slow
 def test_the_command_survives_kills_and_runs_on_two_mpi_ranks():
     words = [sys.executable, "-m", "mdao_blade", "optimize", "--population", "40", "--resume"]
     words += ["--evaluations", "2500", "--out"]
