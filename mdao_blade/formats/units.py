@@ -21,26 +21,35 @@ ANGLE = _spelled((1.0, "deg,degs,degree,degrees,°,º"), (180 / math.pi, "rad,ra
 RATIO = _spelled((1.0, "-,--,–,1,fraction,t/c,x/c,c/r,r/r"), (0.01, "%,percent,%c,% chord"))
 SPEED = _spelled(
     (1.0, "m/s,m s,ms,mps,m/sec,ms-1,m s-1,ms^-1,m s^-1,m s⁻¹,meters/second,metres/second"),
-    (1.0, "avg,average,mean"),  # a logger's statistic, in the place of the unit
     (1 / 3.6, "km/h,km h,kmh,kph,kmph,km/hr"),
     (0.44704, "mph"),
     (1852 / 3600, "kn,kt,kts,knot,knots"),
     (0.3048, "ft/s,ft s,fps"),
 )
 
-_HEIGHT = re.compile(r"[(\[](?:at |@ ?)?(\d[\d.]* ?(?:m|ft))[)\]]")
-_BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
-# A length after a number is the height of a measurement, not the unit of the column.
-_LAST_WORDS = re.compile(
-    r"(.*?)(?:(?<!\d) ({})| ({}))".format(
-        *("|".join(map(re.escape, names)) for names in (LENGTH, [*ANGLE, *SPEED, "%"]))
-    )
+# What a logger adds to a title, before or after the unit: a statistic, or the sensor's height.
+_QUALIFIER = re.compile(
+    r" ?(?P<bracket>[(\[])?"
+    r"(?:(?<![a-z])(?:avg|average|mean)|(?:\bat |@ ?)?(?P<height>\d[\d.]* ?(?:m|ft)))"
+    r"(?(bracket)[)\]])$"
 )
+_BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
+_LAST_WORDS = re.compile(rf"(.*?) ({'|'.join(map(re.escape, [*LENGTH, *ANGLE, *SPEED, '%']))})")
+
+
+def _without_qualifiers(words: str) -> tuple[str, list[str]]:
+    """The words before any qualifiers at the end, and the heights among those."""
+    heights = []
+    while match := _QUALIFIER.search(words):
+        words = words[: match.start()]
+        heights += [match["height"]] if match["height"] else []
+    return words, heights
 
 
 def name_and_unit(title: str) -> tuple[str, str]:
     """A column's title in two lower-case parts. The unit is empty if the title has none."""
     words = re.sub(r"[_\s]+", " ", title.lower().lstrip("# ")).strip()
-    words = _HEIGHT.sub(r"\1", words[:200])
+    words, after = _without_qualifiers(words[:200])
     match = _BRACKETS.fullmatch(words) or _LAST_WORDS.fullmatch(words)
-    return (match[1], (match[2] or match[match.re.groups]).strip()) if match else (words, "")
+    name, before = _without_qualifiers(match[1] if match else words)
+    return " ".join([name, *before, *after]), match[2].strip() if match else ""

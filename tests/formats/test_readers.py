@@ -126,6 +126,9 @@ def test_a_wind_histogram_and_an_ambiguous_series():
         ("Speed (80m) [kts]", 5.144),
         ("wind_speed_80_kts", 5.144),
         ("speed (KPH)", 2.778),
+        ("speed (avg)", 10),
+        ("WS_mph_Avg", 4.470),
+        ("Speed (kts) at 80 m (mean)", 5.144),
         ("speed (kph),hour\n[-],[-]", 2.778),
         ("speed (ft/s)", 3.048),
         ("speed,hour\nmph,", 4.470),
@@ -163,6 +166,8 @@ def test_an_unknown_unit_is_refused(title):
         read_blade_table(written((SAMPLES / "blade.csv").read_text().replace("chord", title)), {})
     with pytest.raises(InputError, match="the unit 'bft'"):
         read_site(written("speed (Bft)" + "\n4" * 10), None)
+    with pytest.raises(InputError, match="the unit 'kts at 80 m'"):
+        read_site(written("speed (kts at 80 m)" + "\n4" * 10), None)
 
 
 @pytest.mark.parametrize(
