@@ -90,9 +90,9 @@ def write_page(folder: Path, details: Details, kind: str | None = None) -> Path:
     if kind not in (None, "png", "svg"):
         raise InputError(f"figures must be png or svg, not {kind!r}")
     summary = files.read_json(folder / files.SUMMARY) if (folder / files.SUMMARY).exists() else None
-    if summary and "counts" in details:  # of a run that is still going, as of its checkpoint
-        summary |= dict(zip(("evaluations", "gradients", "failed"), details["counts"], strict=True))
     if summary:
+        if counts := details.get("counts"):  # of a run that is still going, as of its checkpoint
+            summary |= dict(zip(("evaluations", "gradients", "failed"), counts, strict=True))
         details = details | {"evaluations": summary["evaluations"]}
     figures = {
         name: (title, figure)

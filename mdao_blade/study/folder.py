@@ -47,9 +47,13 @@ def read_case(folder: Path) -> Case:
     return validate(read_json(folder / CASE), lambda _: str(folder / CASE))
 
 
+def run_files_in(folder: Path) -> list[str]:
+    return [name for name in RUN_FILES if (folder / name).exists()]
+
+
 def check_free_for_analysis(folder: Path) -> None:
     """Refuse a folder where a report would replace anything but an earlier analysis."""
-    held = [name for name in RUN_FILES if (folder / name).exists()]
+    held = run_files_in(folder)
     if CASE in held or SUMMARY in held:
         raise InputError(f"{folder} holds a run; choose another folder")
     with contextlib.suppress(InputError):

@@ -33,7 +33,7 @@ def _differences(old: Any, new: Any, prefix: str = "") -> list[str]:
 
 
 def _check_folder(folder: Path, case: Case, replaced: dict[str, str], resume: bool) -> None:
-    held = [name for name in files.RUN_FILES if (folder / name).exists()]
+    held = files.run_files_in(folder)
     if held and files.CASE not in held:
         raise InputError(f"{folder} already holds {held[0]}, but no run; choose another folder")
     if held and not resume:
